@@ -1,0 +1,22 @@
+//! The Ledger Cardano app: a [`Client`] for real or virtual devices, the virtual [`app`], and
+//! Cardano's keys and addresses.
+
+mod address;
+mod app;
+mod class;
+mod client;
+mod encoding;
+mod narrate;
+mod policy;
+mod wire;
+
+pub use address::{Address, Credential, Network, Pointer};
+pub use app::{VERSION, app};
+pub use class::KeyClass;
+pub use client::Client;
+pub use encoding::{KeyFile, cardano_cli_files};
+pub use narrate::narrate;
+pub use wire::AddressRequest;
+
+/// The name under which the OS knows the app.
+const APP_NAME: &str = "Cardano ADA";

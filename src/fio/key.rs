@@ -1,0 +1,23 @@
+use crate::keys::hash::ripemd160;
+use crate::keys::slip10::PublicKey;
+
+/// The `FIO…` form of a key.
+pub fn key_string(key: &PublicKey) -> String {
+    let compressed = key.compressed();
+    let checked = [&compressed[..], &ripemd160(&compressed)[..4]].concat();
+    format!("FIO{}", bs58::encode(checked).into_string())
+}
+
+/// Whether `text` is a key string with a good checksum.
+pub(crate) fn is_key_string(text: &str) -> bool {
+    let bytes =
+        text.strip_prefix("FIO").and_then(|digits| bs58::decode(digits).into_vec().ok()).unwrap_or_default();
+    bytes.len() == 37 && ripemd160(&bytes[..33]).starts_with(&bytes[33..])
+}
+
+/// The name of the account, or actor, that the chain gives a key.
+pub fn account_name(key: &PublicKey) -> String {
+    const ALPHABET: &[u8; 32] = b".12345abcdefghijklmnopqrstuvwxyz";
+    let letters = key.x().iter().map(|byte| usize::from(byte & 0x1f)).filter(|&letter| letter != 0);
+    letters.take(12).map(|letter| char::from(ALPHABET[letter])).collect()
+}

@@ -1,0 +1,42 @@
+//! Which paths the app gives out, and what it asks its user first.
+
+use super::wire::Display;
+use crate::keys::{DerivationPath, HARDENED};
+use crate::ledger::Refusal;
+
+/// Every key is a child of this path.
+pub(super) const CHAIN: [u32; 4] = [44 | HARDENED, 235 | HARDENED, HARDENED, 0];
+const USUAL_INDICES: u32 = 1000;
+
+pub(super) enum Decision {
+    Silent,
+    Review,
+    WarnAndReview,
+}
+
+pub(super) fn decide(index: u32, display: Display) -> Decision {
+    match (index, display) {
+        (..=USUAL_INDICES, Display::Silent) => Decision::Silent,
+        (..=USUAL_INDICES, Display::Show) => Decision::Review,
+        _ => Decision::WarnAndReview,
+    }
+}
+
+/// Whether the app warns of `path` and shows its key even when asked for it silently.
+pub fn is_unusual(path: &[u32]) -> bool {
+    check_path(path).is_ok_and(|index| index > USUAL_INDICES)
+}
+
+/// The last index of a path that the app allows, or why it denies the path.
+pub fn check_path(path: &[u32]) -> Result<u32, Refusal> {
+    let reason = match (path.iter().zip(CHAIN).position(|(&asked, allowed)| asked != allowed), path) {
+        (None, &[_, _, _, _, index]) => return Ok(index),
+        (None, _) => "a key has 5 indices",
+        (Some(0), _) => "the purpose must be 44'",
+        (Some(1), _) => "the coin type must be 235'",
+        (Some(2), _) => "the account must be 0'",
+        (Some(_), _) => "the fourth index must be 0",
+    };
+    let nearest = DerivationPath::from(CHAIN).join(&[path.get(4).copied().unwrap_or(0)]);
+    Err(Refusal { path: path.into(), reason, shape: "m/44'/235'/0'/0/index", nearest })
+}

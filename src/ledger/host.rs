@@ -1,0 +1,110 @@
+//! The part of a host client that is the same for every app.
+
+use super::wire::GET_APP_NAME;
+use super::{AppInfo, CLA, Error, INS_SERIAL, INS_VERSION, Version, status};
+use crate::apdu::{Command, Reply, Status, Transport};
+
+/// Asks the OS which app is open. This does not disturb a call in progress.
+pub fn identify(transport: &mut (impl Transport + ?Sized)) -> Result<AppInfo, Error> {
+    let reply = transport.exchange(&Command::new(GET_APP_NAME, &[]).to_bytes())?;
+    match reply.status {
+        Status::OK => {
+            AppInfo::parse(&reply.data).ok_or_else(|| Error::BadReply("it does not name an app".into()))
+        }
+        // No policy applies to this query. Some apps use the word for a locked device.
+        status::ISO_DENIED => Err(Error::Locked),
+        other => Err(os_error(other).unwrap_or(Error::Status(other))),
+    }
+}
+
+fn os_error(status: Status) -> Option<Error> {
+    match status {
+        status::LOCKED | status::APP_LOCKED => Some(Error::Locked),
+        status::OS_MENU_OPEN | status::NOT_SET_UP => Some(Error::NotReady(status)),
+        _ => None,
+    }
+}
+
+fn means_other_app(status: Status) -> bool {
+    use status::*;
+    matches!(
+        status,
+        APP_NOT_OPEN | UNKNOWN_COMMAND | MALFORMED | BAD_CLASS | ISO_UNKNOWN_INSTRUCTION | ISO_BAD_CLASS
+    )
+}
+
+/// A conversation with an app that has been identified.
+pub(crate) struct Session<T> {
+    transport: T,
+    app: &'static str,
+    pub version: Version,
+    /// The fourth byte of the version reply, where there is one.
+    pub flags: Option<u8>,
+}
+
+impl<T: Transport> Session<T> {
+    /// Checks that `app` is open and reads its version.
+    pub fn open(mut transport: T, app: &'static str) -> Result<Self, Error> {
+        let wrong_app = |open| Err(Error::WrongApp { wanted: app, open });
+        match identify(&mut transport) {
+            Ok(open) if open.name == app => {}
+            Ok(open) if open.is_dashboard() => return wrong_app(Some("the dashboard".into())),
+            Ok(open) => return wrong_app(Some(format!("the {} app", open.name))),
+            Err(Error::Status(status)) if means_other_app(status) => return wrong_app(None),
+            Err(error) => return Err(error),
+        }
+
+        let mut session = Self { transport, app, version: Version::new(0, 0, 0), flags: None };
+        match session.begin_call([INS_VERSION, 0, 0], &[])?[..] {
+            [major, minor, patch, ref flags @ ..] if flags.len() <= 1 => {
+                session.version = Version::new(major, minor, patch);
+                session.flags = flags.first().copied();
+                Ok(session)
+            }
+            ref other => Err(Error::BadReply(format!("a version has 3 or 4 bytes, not {}", other.len()))),
+        }
+    }
+
+    pub fn unsupported_version(&self, supported: &'static str) -> Error {
+        Error::UnsupportedVersion { app: self.app, version: self.version, supported }
+    }
+
+    pub fn serial(&mut self) -> Result<[u8; 7], Error> {
+        let data = self.begin_call([INS_SERIAL, 0, 0], &[])?;
+        Self::sized(&data, "a serial number")
+    }
+
+    /// Sends the first command of a call. If an earlier program left a call open, the refusal
+    /// closes that call without running this command, so one more try is safe.
+    pub fn begin_call(&mut self, header: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
+        let mut reply = self.send(header, data)?;
+        if matches!(reply.status, status::STILL_IN_CALL | status::WRONG_STATE | status::ISO_BUSY) {
+            reply = self.send(header, data)?;
+        }
+        self.check(reply)
+    }
+
+    pub fn continue_call(&mut self, header: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
+        let reply = self.send(header, data)?;
+        self.check(reply)
+    }
+
+    pub fn sized<const N: usize>(data: &[u8], what: &str) -> Result<[u8; N], Error> {
+        data.try_into().map_err(|_| Error::BadReply(format!("{what} has {N} bytes, not {}", data.len())))
+    }
+
+    fn send(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Reply, Error> {
+        Ok(self.transport.exchange(&Command::new([CLA, ins, p1, p2], data).to_bytes())?)
+    }
+
+    fn check(&self, reply: Reply) -> Result<Vec<u8>, Error> {
+        match reply.status {
+            Status::OK => Ok(reply.data),
+            status::DECLINED | status::ISO_DECLINED => Err(Error::Declined),
+            status::DENIED | status::ISO_DENIED | status::BAD_PATH => Err(Error::Refused(reply.status)),
+            // Commands from here are well formed, so the user has left the app since it was named.
+            other if means_other_app(other) => Err(Error::WrongApp { wanted: self.app, open: None }),
+            other => Err(os_error(other).unwrap_or(Error::Status(other))),
+        }
+    }
+}

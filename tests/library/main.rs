@@ -1,0 +1,7 @@
+//! The library through its public API, held against recordings, published vectors and other crates.
+
+mod derivation;
+mod ledger_clients;
+mod ledger_controls;
+mod recordings;
+mod support;
