@@ -2,6 +2,7 @@
 
 pub mod apdu;
 pub mod cardano;
+pub mod cryptnox;
 pub mod fio;
 pub mod keys;
 pub mod ledger;

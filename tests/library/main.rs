@@ -1,5 +1,6 @@
 //! The library through its public API, held against recordings, published vectors and other crates.
 
+mod cryptnox_client;
 mod derivation;
 mod ledger_clients;
 mod ledger_controls;
