@@ -39,6 +39,11 @@ impl Network {
     pub const PREPROD: Self = Self { id: 0, magic: 1 };
     pub const PREVIEW: Self = Self { id: 0, magic: 2 };
 
+    /// The protocol magic.
+    pub fn magic(self) -> u32 {
+        self.magic
+    }
+
     /// Any other network. `None` if `id` is above 15.
     pub fn custom(id: u8, magic: u32) -> Option<Self> {
         (id <= 15).then_some(Self { id, magic })

@@ -1,5 +1,7 @@
 //! The two certificates that tie a session to a card, and a card to its maker.
 
+use std::fmt;
+
 use der::asn1::{Any, AnyRef, BitStringRef, ObjectIdentifier};
 use der::{Decode, Encode, Tag, TagNumber, Tagged};
 use p256::ecdsa::signature::{Signer, Verifier};
@@ -26,8 +28,7 @@ const ECDSA_WITH_SHA256: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.84
 const VERSION_TAG: Tag = Tag::ContextSpecific { constructed: true, number: TagNumber(0) };
 
 /// Who made a card, as far as its certificates show.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Origin {
     /// A vendor key signed its certificate, and the certified key signed this session.
@@ -36,6 +37,16 @@ pub enum Origin {
     Emulator,
     /// Anything else.
     Unverified,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Genuine => "genuine",
+            Self::Emulator => "emulator",
+            Self::Unverified => "unverified",
+        })
+    }
 }
 
 /// The parts of an X.509 certificate that the check needs.

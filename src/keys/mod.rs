@@ -9,6 +9,8 @@ pub mod slip10;
 pub(crate) mod text;
 mod xpub;
 
+#[cfg(feature = "cli")]
+pub(crate) use path::spell;
 pub use path::{DerivationPath, HARDENED};
 pub(crate) use pattern::Step;
 pub use pattern::{PathError, PathPattern};

@@ -1,8 +1,11 @@
+use serde::{Deserialize, Serialize};
+
 use super::screen::step;
 use super::{Button, Page, Screen};
 
 /// The user's answer to a review.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 #[allow(missing_docs)]
 pub enum Answer {
     Approve,
@@ -10,13 +13,13 @@ pub enum Answer {
 }
 
 /// One question to the user: screens to read, then a last one to confirm or refuse.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Review {
     screens: Vec<Screen>,
 }
 
 /// A review that the device has shown.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct ReviewRecord {
     /// Its screens, in order.

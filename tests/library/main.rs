@@ -6,3 +6,4 @@ mod ledger_clients;
 mod ledger_controls;
 mod recordings;
 mod support;
+mod watch;

@@ -9,14 +9,16 @@ use crate::ledger::{Answer, App, Review, ReviewRecord};
 pub(super) const UNPLUGGED: &str = "the device was unplugged";
 
 /// Who answers reviews.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum ReviewMode {
-    /// The device waits for buttons or for [`Device::answer_review`].
+    /// Wait for buttons, or for an answer from a test
     Ask,
-    /// The device walks through each review and approves it.
+    /// Walk through each review and approve it
     #[default]
     Approve,
-    /// The device walks through each review and declines it.
+    /// Walk through each review and decline it
     Reject,
 }
 

@@ -75,6 +75,9 @@ impl State {
 }
 
 impl Device {
+    /// The notice that follows an instruction which the real app has and the virtual one lacks.
+    pub const NOT_EMULATED: &str = "the real app has this instruction, but it is not emulated";
+
     /// An unlocked device with `app` open.
     pub fn new(app: App) -> Self {
         let start = Start::default();
@@ -203,10 +206,7 @@ impl Device {
             Ending::Reply(reply) => reply,
             Ending::Dropped(cause) => return self.drop_command(cause),
             Ending::NotEmulated => {
-                remember(
-                    &mut self.notices,
-                    "the real app has this instruction, but it is not emulated".into(),
-                );
+                remember(&mut self.notices, Self::NOT_EMULATED.into());
                 status::UNKNOWN_INSTRUCTION.into()
             }
             Ending::Reset(cause) => {

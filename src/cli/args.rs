@@ -1,0 +1,83 @@
+//! The top of the command line. Each command keeps its own arguments beside its code.
+
+use clap::error::{ContextKind, ContextValue};
+use clap::{Parser, Subcommand};
+
+use super::{card, decode, derive, devices, emulate, export, replay};
+use crate::keys::text::may_be_secret;
+
+const AFTER_HELP: &str = "\
+Examples:
+  hollowkey export cardano --device emulator
+  hollowkey export cardano --format json | hollowkey derive - 0/0-19
+  hollowkey emulate cardano
+
+Environment:
+  HOLLOWKEY_SEED         the seed of a virtual device
+  HOLLOWKEY_PIN          a card's PIN, in place of the prompt
+  HOLLOWKEY_PUK          a card's PUK, in place of the prompt
+  HOLLOWKEY_PAIRING_KEY  a card's pairing key in hex, if it is not the vendor's default
+  NO_COLOR               turns colour off
+
+Exit codes:
+  0    done
+  1    anything else; --find found nothing; replay differed
+  2    bad arguments or input
+  3    no device, no permission, locked, wrong app, connection lost
+  4    declined on the device
+  5    refused by the device's policy
+  6    wrong or blocked PIN or PUK
+  130  interrupted";
+
+/// Export keys from Ledger Cardano, Ledger FIO and Cryptnox wallets, derive watch-only addresses,
+/// and emulate all three for tests
+#[derive(Parser)]
+#[command(name = "hollowkey", version, after_help = AFTER_HELP, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Export public keys from a device
+    Export(export::Args),
+    /// Serve a virtual device, in place of Speculos or a card
+    Emulate(emulate::Args),
+    /// Derive watch-only addresses from an exported key
+    Derive(derive::Args),
+    /// Inspect or set up a Cryptnox card
+    Card(card::Args),
+    /// List the attached devices, or say why there are none
+    Devices(devices::Args),
+    /// Put pasted APDUs or a log of them into words
+    Decode(decode::Args),
+    /// Run a recorded Ledger conversation against a device, and show the first difference
+    Replay(replay::Args),
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Examples:\n  hollowkey completions bash > ~/.local/share/bash-completion/completions/hollowkey"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = "Examples:\n  hollowkey man | man -l -")]
+    Man,
+}
+
+/// Parses the arguments or exits. A mnemonic with no quotes around it spills into stray arguments,
+/// which clap would echo.
+pub fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|mut error| {
+        for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
+            if matches!(error.get(kind), Some(ContextValue::String(text)) if !text.starts_with(['-', '<', '[']) && may_be_secret(text)) {
+                let tip = "it is not shown, in case it is a private key or part of a mnemonic; only --seed takes a mnemonic, in quotes";
+                error.insert(kind, ContextValue::String("…".into()));
+                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+            }
+        }
+        error.exit()
+    })
+}

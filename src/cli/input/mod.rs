@@ -1,0 +1,74 @@
+//! Files as people save them.
+
+pub mod paths_file;
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use zeroize::Zeroizing;
+
+use super::console;
+use super::failure::{Failure, Result};
+use crate::keys::text::quoted;
+
+const MAX_MEBIBYTES: u64 = 64;
+
+/// Reads a file, or stdin for `-`. It is zeroized, since it may be a secret given by mistake.
+pub fn read_text(path: &Path) -> Result<Zeroizing<String>> {
+    let limit = MAX_MEBIBYTES << 20;
+    let too_long = || io::Error::other(format!("it is over the limit of {MAX_MEBIBYTES} MiB; split it"));
+    let read = || {
+        let source: Box<dyn Read> = if path == Path::new("-") {
+            if io::stdin().is_terminal() {
+                console::note("reading from the terminal: paste, then press Ctrl-D on a new line");
+            }
+            Box::new(io::stdin())
+        } else if std::fs::metadata(path)?.len() > limit {
+            return Err(too_long());
+        } else {
+            Box::new(File::open(path)?)
+        };
+        let mut bytes = Zeroizing::new(Vec::with_capacity(4096));
+        match source.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+            true => Err(too_long()),
+            false => decode(&bytes).map_err(io::Error::other),
+        }
+    };
+    read().map_err(|error| {
+        // A name that is no file's may be a key or a mnemonic in the wrong place.
+        let name = if path.exists() || path.extension().is_some() {
+            path.display().to_string()
+        } else {
+            quoted(&path.to_string_lossy())
+        };
+        Failure::input(format!("cannot read {name}: {error}"))
+    })
+}
+
+/// The text, with every line ending in a line feed alone.
+///
+/// What is not Unicode is read as Windows-1252. That guess is safe here: the only non-ASCII
+/// characters that carry meaning are quote marks and dashes, and anything else is an error later.
+pub fn decode(bytes: &[u8]) -> Result<Zeroizing<String>, &'static str> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err("it is a workbook or an archive; save it as CSV");
+    }
+    let zeros = |offset| bytes.iter().skip(offset).step_by(2).take(256).filter(|&&byte| byte == 0).count();
+    let mostly_zero = |offset| zeros(offset) * 4 > bytes.len().min(512);
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((marked, _)) => marked,
+        None if mostly_zero(1) => UTF_16LE,
+        None if mostly_zero(0) => UTF_16BE,
+        None if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        None => WINDOWS_1252,
+    };
+    let text = Zeroizing::new(encoding.decode(bytes).0.into_owned());
+    // DOS ends a text file with Ctrl-Z.
+    let text = text.trim_end_matches('\u{1a}');
+    if text.contains('\0') {
+        return Err("it is not text; save it as UTF-8");
+    }
+    Ok(Zeroizing::new(Zeroizing::new(text.replace("\r\r\n", "\n").replace("\r\n", "\n")).replace('\r', "\n")))
+}

@@ -1,0 +1,179 @@
+//! `--paths-file`: a list of paths, or a spreadsheet's CSV with a path column.
+
+use csv::StringRecord;
+
+use crate::cli::failure::{Failure, Result};
+use crate::keys::PathPattern;
+use crate::keys::text::{is_blank, unwrap_pasted};
+
+const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
+/// The header is looked for in this many rows, under any titles.
+const HEADER_ROWS: usize = 50;
+
+struct Row {
+    line: u64,
+    cells: StringRecord,
+}
+
+/// Each pattern with its line. A row that is neither a path, a comment, blank, nor above or the
+/// same as the header is an error, so that no key is skipped in silence.
+pub fn parse(text: &str) -> Result<Vec<(u64, PathPattern)>> {
+    let text = without_comments(text);
+    let delimiter =
+        DELIMITERS.into_iter().rev().max_by_key(|&delimiter| fit(&text, delimiter)).unwrap_or(b',');
+    let mut rows = rows(&text, delimiter);
+    let top: Vec<Row> = rows.by_ref().take(HEADER_ROWS).collect();
+
+    let first_path = top.iter().position(|row| row.cells.iter().any(is_path)).unwrap_or(top.len());
+    let header = top[..first_path].iter().rposition(|row| row.cells.iter().any(names_paths));
+    let column = match header {
+        Some(index) => column_of(&top[index], names_paths)?,
+        None => top.get(first_path).map_or(Ok(0), |row| column_of(row, is_path))?,
+    };
+    let header_cells = header.map(|index| top[index].cells.clone());
+
+    let mut patterns = Vec::new();
+    for Row { line, cells } in top.into_iter().skip(header.map_or(0, |index| index + 1)).chain(rows) {
+        let at_line = |failure: Failure| failure.within(format_args!("line {line}"));
+        if Some(&cells) == header_cells.as_ref() {
+            continue;
+        }
+        if header.is_none() && cells.iter().filter(|cell| is_path(cell)).count() > 1 {
+            return Err(at_line(Failure::input("there are several paths on this line; put each on its own")));
+        }
+        let cell = cells.get(column).map(content).filter(|cell| !cell.is_empty());
+        let cell = cell.ok_or_else(|| {
+            at_line(Failure::input(
+                "the path column is empty; fill it in, or start the line with # to skip it",
+            ))
+        })?;
+        let pattern = cell.parse().map_err(|error| {
+            at_line(Failure::from(error).advise("If the line is a title or a note, start it with #."))
+        })?;
+        patterns.push((line, pattern));
+    }
+    match patterns.is_empty() {
+        true => Err(Failure::input(
+            "there is no path in it; list one on each line, or give a CSV file a column called `path`",
+        )),
+        false => Ok(patterns),
+    }
+}
+
+/// Blanks whole-line comments and Excel's `sep=` line, so that a quote mark in one opens nothing.
+/// A `#` with a delimiter after it is a column's name.
+fn without_comments(text: &str) -> String {
+    let is_comment = |line: &str| {
+        let line = line.trim_start_matches(is_blank);
+        let is_numbered_header =
+            line.as_bytes().get(1).is_some_and(|next| DELIMITERS.contains(next)) && names_paths(line);
+        line.starts_with('#') && !is_numbered_header || line.starts_with("//") || line.starts_with("sep=")
+    };
+    text.lines()
+        .flat_map(|line| [if is_comment(line) || line.is_empty() { " " } else { line }, "\n"])
+        .collect()
+}
+
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    let reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes());
+    let rows = reader
+        .into_records()
+        .map_while(Result::ok)
+        .map(|cells| Row { line: cells.position().map_or(0, |at| at.line()), cells });
+    rows.filter(|row| row.cells.iter().any(|cell| !cell.trim_matches(is_blank).is_empty()))
+}
+
+/// How well a delimiter suits the file: the rows in which it leaves a path standing alone.
+fn fit(text: &str, delimiter: u8) -> (usize, usize) {
+    let top: Vec<_> = rows(text, delimiter).take(HEADER_ROWS).collect();
+    (
+        top.iter().filter(|row| row.cells.iter().any(is_path)).count(),
+        top.first().map_or(0, |row| row.cells.len()),
+    )
+}
+
+/// A cell without any comment after it.
+fn content(cell: &str) -> &str {
+    unwrap_pasted(cell.split('#').next().unwrap_or_default())
+}
+
+/// Dates and row numbers also parse as paths, so this asks for an `m/` or a hardened step.
+fn is_path(cell: &str) -> bool {
+    let cell = content(cell);
+    cell.contains('/')
+        && !cell.chars().all(|c| c.is_ascii_digit() || "/- ".contains(c))
+        && cell.parse::<PathPattern>().is_ok()
+}
+
+fn names_paths(cell: &str) -> bool {
+    cell.to_lowercase().contains("path")
+}
+
+fn column_of(row: &Row, test: fn(&str) -> bool) -> Result<usize> {
+    let exact = |cell: &str| content(cell).eq_ignore_ascii_case("path");
+    let has_exact = row.cells.iter().any(exact);
+    let columns: Vec<_> =
+        (0..).zip(&row.cells).filter(|(_, cell)| if has_exact { exact(cell) } else { test(cell) }).collect();
+    match columns[..] {
+        [(column, _)] => Ok(column),
+        _ => Err(Failure::input(format!(
+            "line {}: several columns could hold the paths; give the right one alone the header `path`",
+            row.line
+        ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cli::input::decode;
+
+    fn read(bytes: &[u8]) -> Result<Vec<String>> {
+        let patterns = parse(&decode(bytes).map_err(Failure::input)?)?;
+        Ok(patterns.iter().flat_map(|(_, pattern)| pattern.paths()).map(|path| path.to_string()).collect())
+    }
+
+    fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(unit).collect()
+    }
+
+    #[test]
+    fn files_as_people_save_them_give_the_same_paths() {
+        let list = "m/44'/0'/1'\r\nm/44’/0’/2’\r\n";
+        for bytes in [
+            list.into(),
+            format!("\u{feff}{list}").into_bytes(),
+            utf16(&format!("\u{feff}{list}"), u16::to_le_bytes),
+            utf16(list, u16::to_le_bytes),
+            utf16(list, u16::to_be_bytes),
+            b"m/44\x92/0\x92/1\x92\rm/44\x92/0\x92/2\x92".into(),
+            "# the \"cold\n\n  44h/0h/1h  # rent, food\n// more\n44H/0H/2H/".into(),
+            "m/44'/0'/1-2'".into(),
+            "Paths of 2026;;\n;;\nOpened;Derivation Path;Note\n01/02/2026;m/44'/0'/1';a, b\n;;\n02/02/2026;m/44'/0'/2';\"x\ny\"\n".into(),
+            "sep=,\n#,path,old path\n1,\"m/44'/0'/1'\",m/1'\n#,path,old path\n2,m/44'/0'/2',m/2'\n".into(),
+            "01/02/2026\tm/44'/0'/1'\n02/02/2026\tm/44'/0'/2'\n".into(),
+        ] {
+            assert_eq!(read(&bytes).unwrap(), ["m/44'/0'/1'", "m/44'/0'/2'"], "{}", String::from_utf8_lossy(&bytes));
+        }
+    }
+
+    #[test]
+    fn no_row_is_skipped_in_silence() {
+        for (text, cause) in [
+            ("m/44'/x\nm/44'/1\n", "line 1: "),
+            ("path,note\n\nm/44'//1,a\nm/44'/1,b\n", "line 3: "),
+            ("note,path\r\n\"a\r\nb\",m/1'\r\nc,\r\n", "line 4: the path column is empty"),
+            ("m/1'\nm/2',m/3'\n", "line 2: there are several"),
+            ("old path,new path\nm/1',m/2'\n", "line 1: several columns"),
+            ("path\n", "no path"),
+            ("PK\x03\x04", "save it as CSV"),
+        ] {
+            let message = read(text.as_bytes()).unwrap_err().message;
+            assert!(message.contains(cause), "{text}: {message}");
+        }
+    }
+}

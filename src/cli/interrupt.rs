@@ -1,0 +1,49 @@
+//! Ctrl-C and SIGTERM: end at once, except in a step that must not be left half done.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+
+use super::console;
+use super::failure::{Exit, Failure, Result};
+
+static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// During a careful step: what to tell a user who will not wait for it.
+static LAST_WORDS: Mutex<Option<String>> = Mutex::new(None);
+
+fn last_words() -> MutexGuard<'static, Option<String>> {
+    LAST_WORDS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<()> {
+    ctrlc::set_handler(handler).map_err(|error| Failure::other(format!("cannot handle Ctrl-C: {error}")))
+}
+
+/// Installs the handler of the commands that talk to a device.
+pub fn install() -> Result<()> {
+    on_signal(|| {
+        match &*last_words() {
+            Some(_) if !FLAG.swap(true, Ordering::SeqCst) => {
+                return console::note("stopping as soon as it is safe; press Ctrl-C again to stop now");
+            }
+            Some(words) => console::error(format_args!("interrupted. {words}")),
+            None => console::error("interrupted; if the device is still asking, decline there"),
+        }
+        std::process::exit(Exit::Interrupted as i32);
+    })
+}
+
+/// Raised by the first signal in a careful step.
+pub fn flag() -> Arc<AtomicBool> {
+    FLAG.clone()
+}
+
+/// Runs `step` to its end through one signal. A second ends the process with `if_cut_short`.
+pub fn carefully<R>(if_cut_short: String, step: impl FnOnce() -> Result<R>) -> Result<R> {
+    *last_words() = Some(if_cut_short);
+    let result = step();
+    *last_words() = None;
+    match result {
+        Ok(_) if FLAG.load(Ordering::SeqCst) => Err(Failure::new(Exit::Interrupted, "interrupted")),
+        result => result,
+    }
+}

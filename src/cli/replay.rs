@@ -1,0 +1,167 @@
+//! `hollowkey replay`.
+
+use std::path::PathBuf;
+
+use super::device::{DeviceArgs, DeviceSpec};
+use super::failure::{Failure, Result};
+use super::recording::{self, Case, Step};
+use super::tap::Tap;
+use super::{console, input, interrupt};
+use crate::apdu::{Command, InProcess, Reply, Transport};
+use crate::keys::{Seed, TEST_MNEMONIC};
+use crate::ledger::{self, AppInfo, CLA, Device, INS_VERSION, ReviewMode};
+
+const EXAMPLES: &str = "\
+Examples:
+  hollowkey export cardano --record real.jsonl
+  hollowkey replay real.jsonl --device emulator";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A file from `export --record`, or - for stdin
+    file: PathBuf,
+
+    /// Run only the cases whose name contains this
+    #[arg(long, value_name = "TEXT")]
+    only: Option<String>,
+
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+#[derive(PartialEq, Eq)]
+enum Verdict {
+    Same,
+    Skipped,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut cases = recording::parse(&input::read_text(&args.file)?)
+        .map_err(|failure| failure.within(args.file.display()))?;
+    cases.retain(|case| args.only.as_ref().is_none_or(|only| case.name.contains(only)));
+    let wallet = cases
+        .first()
+        .ok_or_else(|| Failure::input("there is no case to run; check the file and --only"))?
+        .app;
+    interrupt::install()?;
+
+    let verdicts: Vec<Verdict> = if args.device.spec(wallet)? == DeviceSpec::Emulator {
+        cases.iter().map(|case| on_emulator(case, &args.device)).collect::<Result<_>>()?
+    } else {
+        on_device(&cases, &mut Tap::new(args.device.connect(wallet)?, wallet, args.device.trace))?
+    };
+    let same = verdicts.iter().filter(|&verdict| *verdict == Verdict::Same).count();
+    if same == 0 {
+        return Err(Failure::input(
+            "no case can run on this device: each needs another seed, app, setting or instruction, or would reset it",
+        ));
+    }
+    console::print(format!("no difference: {same} replayed, {} skipped\n", verdicts.len() - same))
+}
+
+/// Each case gets a new device, set up as it was recorded.
+fn on_emulator(case: &Case, args: &DeviceArgs) -> Result<Verdict> {
+    let seed = match &case.mnemonic {
+        Some(mnemonic) if !args.seed.are_given() => Seed::parse(mnemonic, &case.passphrase)?,
+        _ => args.seed.seed()?,
+    };
+    // A version that is not emulated shows as the first difference.
+    let device = case
+        .app
+        .virtual_ledger(&seed, case.settings.app_version.as_deref())
+        .or_else(|_| case.app.virtual_ledger(&seed, None))?;
+    let device = InProcess::new(if case.settings.expert { device.with_expert_mode() } else { device });
+    let mut transport = Tap::new(device.clone(), case.app, args.trace);
+
+    for (number, step) in (1..).zip(&case.steps) {
+        device.with(|device| {
+            device.set_review_mode(if step.was_declined() {
+                ReviewMode::Reject
+            } else {
+                ReviewMode::Approve
+            });
+            step.answers.iter().for_each(|&answer| device.answer_next_review(answer));
+        });
+        let reply = transport.exchange(&step.apdu.0).ok();
+        if device.with(Device::poll_notice).as_deref() == Some(Device::NOT_EMULATED) {
+            console::note(format_args!(
+                "skipped {}: step {number} needs an instruction that is not emulated",
+                case.name
+            ));
+            return Ok(Verdict::Skipped);
+        }
+        compare(case, number, step, reply.as_ref())?;
+    }
+    Ok(Verdict::Same)
+}
+
+/// A device that is not ours to set up runs the cases that suit it as it is.
+fn on_device(cases: &[Case], transport: &mut impl Transport) -> Result<Vec<Verdict>> {
+    let open = if cases.len() > 1 { Some(ledger::identify(transport)?) } else { None };
+    let mut verdicts = Vec::new();
+    for case in cases {
+        if !suits(case, open.as_ref())? {
+            verdicts.push(Verdict::Skipped);
+            continue;
+        }
+        if open.is_some() {
+            // Ends any call that the case before left open.
+            transport.exchange(&Command::new([CLA, INS_VERSION, 0, 0], &[]).to_bytes())?;
+        }
+        for (number, step) in (1..).zip(&case.steps) {
+            if step.was_declined() {
+                console::note(format_args!(
+                    "{}, step {number}: decline on the device, as was done in the recording",
+                    case.name
+                ));
+            }
+            compare(case, number, step, Some(&transport.exchange(&step.apdu.0)?))?;
+        }
+        verdicts.push(Verdict::Same);
+    }
+    Ok(verdicts)
+}
+
+fn suits(case: &Case, open: Option<&AppInfo>) -> Result<bool> {
+    let has_test_seed =
+        case.mnemonic.as_ref().is_none_or(|mnemonic| mnemonic == TEST_MNEMONIC) && case.passphrase.is_empty();
+    let leaves_app_running = case.steps.iter().all(|step| step.outcome.is_none() && step.reply().is_some());
+    let mut recorded = case.app.virtual_ledger(&Seed::from_bytes(&[0; 16])?, None)?.app_info();
+    recorded.version = case.settings.app_version.clone().unwrap_or(recorded.version);
+    Ok(has_test_seed
+        && leaves_app_running
+        && !case.settings.expert
+        && open.is_none_or(|open| *open == recorded))
+}
+
+fn compare(case: &Case, number: usize, step: &Step, reply: Option<&Reply>) -> Result<()> {
+    let (command, recorded) = (&step.apdu.0, step.reply());
+    // The OS adds flags to an app's name that depend on the device and not on the app.
+    let app_named = |reply: Option<&Reply>| {
+        reply
+            .filter(|_| AppInfo::is_query(command))
+            .and_then(|reply| Some((AppInfo::parse(&reply.data)?, reply.status)))
+    };
+    if reply == recorded.as_ref()
+        || app_named(reply).is_some_and(|app| Some(app) == app_named(recorded.as_ref()))
+    {
+        return Ok(());
+    }
+    let line = |reply: Option<&Reply>| {
+        let bytes = reply.map(|reply| hex::encode(reply.to_bytes())).unwrap_or_default();
+        format!("{bytes}  # {}", case.app.narrate(command, reply).reply)
+    };
+    let (name, words) = (case.name.escape_debug(), case.app.narrate(command, None).command);
+    let report = format!(
+        "{name}, step {number}:\n  command   {}  # {words}\n  recorded  {}\n  device    {}\n",
+        hex::encode(command),
+        line(recorded.as_ref()),
+        line(reply),
+    );
+    // A closed pipe must not turn a difference into success.
+    let _ = console::print(report);
+    Err(Failure::other(format!(
+        "the device differs from the recording at step {number}; check that it has the same seed, app version and settings"
+    )))
+}

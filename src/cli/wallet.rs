@@ -1,0 +1,71 @@
+//! The register of wallets.
+
+use super::failure::{Failure, Result};
+use crate::apdu::{Narration, Reply};
+use crate::keys::Seed;
+use crate::keys::text::quoted;
+use crate::ledger::{App, Device};
+use crate::{cardano, cryptnox, fio};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Wallet {
+    /// The Cardano app on a Ledger
+    Cardano,
+    /// The FIO app on a Ledger
+    Fio,
+    /// A Cryptnox Basic wallet card
+    Cryptnox,
+}
+
+impl Wallet {
+    const ON_LEDGER: [Self; 2] = [Self::Cardano, Self::Fio];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cardano => "cardano",
+            Self::Fio => "fio",
+            Self::Cryptnox => "cryptnox",
+        }
+    }
+
+    pub fn is_on_ledger(self) -> bool {
+        Self::ON_LEDGER.contains(&self)
+    }
+
+    pub fn narrate(self, command: &[u8], reply: Option<&Reply>) -> Narration {
+        match self {
+            Self::Cardano => cardano::narrate(command, reply),
+            Self::Fio => fio::narrate(command, reply),
+            Self::Cryptnox => cryptnox::narrate(command, reply),
+        }
+    }
+
+    /// A virtual Ledger with this wallet's app open at `version`, and the other apps installed.
+    pub fn virtual_ledger(self, seed: &Seed, version: Option<&str>) -> Result<Device> {
+        let mut others = Self::ON_LEDGER.into_iter().filter(|&wallet| wallet != self);
+        others.try_fold(Device::new(self.app(seed, version)?), |device, wallet| {
+            Ok(device.with_app(wallet.app(seed, None)?))
+        })
+    }
+
+    fn app(self, seed: &Seed, wanted: Option<&str>) -> Result<App> {
+        let versions: Vec<_> = match self {
+            Self::Cardano => vec![cardano::VERSION.to_string()],
+            Self::Fio => fio::AppVersion::ALL.iter().map(|version| version.number().to_string()).collect(),
+            Self::Cryptnox => {
+                return Err(Failure::input("cryptnox is not a Ledger app; choose cardano or fio"));
+            }
+        };
+        let wanted = wanted.map(|version| version.trim().trim_start_matches('v'));
+        let Some(index) = versions.iter().position(|version| wanted.is_none_or(|wanted| wanted == version))
+        else {
+            let (name, wanted) = (self.name(), quoted(wanted.unwrap_or_default()));
+            return Err(Failure::input(format!(
+                "version {wanted} of the {name} app is not emulated; choose {}",
+                versions.join(" or ")
+            )));
+        };
+        Ok(if self == Self::Fio { fio::app(seed, fio::AppVersion::ALL[index]) } else { cardano::app(seed) })
+    }
+}

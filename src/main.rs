@@ -1,0 +1,5 @@
+//! The `hollowkey` command.
+
+fn main() -> std::process::ExitCode {
+    hollowkey::cli::main()
+}

@@ -1,0 +1,173 @@
+//! One device, shared by every connection.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use serde_json::Value;
+use tokio::sync::watch;
+
+use super::history::{History, Words};
+use super::{Error, Log, Options, Stopper};
+use crate::apdu::{Outcome, Reply, VirtualDevice};
+
+/// A virtual device with what its server keeps beside it.
+pub(super) trait Hosted: Send + 'static {
+    type Device: VirtualDevice;
+
+    fn device(&mut self) -> &mut Self::Device;
+    /// Gives the device a command. No other is being waited for.
+    fn begin(&mut self, command: &[u8]) -> (Words, Option<Outcome>);
+    /// Acts on whatever the device has just done.
+    fn settle(&mut self, log: &dyn Fn(&str)) -> Verdict;
+    /// Whether the device is plugged in, or the card is in its reader.
+    fn is_attached(&self) -> bool;
+    fn state(&self) -> Value;
+}
+
+pub(super) enum Verdict {
+    GoOn,
+    Stop(Option<Error>),
+}
+
+/// What a connection is to do with its command's outcome.
+pub(super) enum Delivery {
+    Reply(Reply),
+    Silence,
+    Disconnect,
+}
+
+pub(super) struct Hub<H> {
+    host: Mutex<H>,
+    history: Mutex<History>,
+    /// Held from command to outcome, first come first served.
+    turn: tokio::sync::Mutex<()>,
+    changed: watch::Sender<()>,
+    attached: watch::Sender<bool>,
+    stop: watch::Sender<bool>,
+    failure: Mutex<Option<Error>>,
+    log: Option<Arc<Log>>,
+    trace: bool,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<H: Hosted> Hub<H> {
+    pub fn new(host: H, options: &Options) -> Arc<Self> {
+        let hub = Self {
+            attached: watch::Sender::new(host.is_attached()),
+            host: Mutex::new(host),
+            history: Mutex::default(),
+            turn: tokio::sync::Mutex::new(()),
+            changed: watch::Sender::new(()),
+            stop: watch::Sender::new(false),
+            failure: Mutex::new(None),
+            log: options.log.clone(),
+            trace: options.trace,
+        };
+        hub.with(|_| ());
+        Arc::new(hub)
+    }
+
+    /// Acts on the device. Its screen and its state file are up to date when this returns.
+    pub fn with<R>(&self, action: impl FnOnce(&mut H) -> R) -> R {
+        let mut host = lock(&self.host);
+        let result = action(&mut host);
+        if let Verdict::Stop(failure) = host.settle(&|line| self.log(line)) {
+            failure.map(|failure| lock(&self.failure).replace(failure));
+            self.stopper().stop();
+        }
+        self.attached
+            .send_if_modified(|attached| std::mem::replace(attached, host.is_attached()) != *attached);
+        self.changed.send_replace(());
+        result
+    }
+
+    /// Looks at the device, and wakes nobody.
+    pub fn read<R>(&self, look: impl FnOnce(&mut H) -> R) -> R {
+        look(&mut lock(&self.host))
+    }
+
+    /// Waits until `look` finds something.
+    pub async fn until<R>(&self, mut look: impl FnMut(&mut H) -> Option<R>) -> R {
+        let mut changed = self.changed.subscribe();
+        loop {
+            if let Some(found) = self.read(&mut look) {
+                return found;
+            }
+            let _ = changed.changed().await;
+        }
+    }
+
+    /// Runs one command in its turn. Dropping the future gives the turn up, and the reply is then
+    /// given to nobody.
+    pub async fn exchange(&self, command: &[u8]) -> Delivery {
+        let outcome = {
+            let _turn = self.turn.lock().await;
+            let (words, outcome) = self.with(|host| host.begin(command));
+            self.history().push(words);
+            let _unless_concluded = Abandoned(self);
+            let outcome = match outcome {
+                Some(outcome) => outcome,
+                None => self.until(|host| host.device().poll_outcome()).await,
+            };
+            self.conclude(outcome.clone());
+            outcome
+        };
+        match outcome {
+            Outcome::Reply(reply) => Delivery::Reply(reply),
+            Outcome::Late(reply, delay) => {
+                tokio::time::sleep(delay).await;
+                Delivery::Reply(reply)
+            }
+            Outcome::Silence(_) => Delivery::Silence,
+            Outcome::Disconnect(_) => Delivery::Disconnect,
+        }
+    }
+
+    fn conclude(&self, outcome: Outcome) {
+        if let Some(exchange) = self.history().open_exchange() {
+            exchange.outcome = Some(outcome);
+            if self.trace {
+                let narration = exchange.narration();
+                self.log(&format!("=> {}\n<= {}", narration.command, narration.reply));
+            }
+        }
+    }
+
+    /// Ends when the device is not attached, or has been detached since this was first polled.
+    pub async fn detached(&self) {
+        let mut attached = self.attached.subscribe();
+        if *attached.borrow_and_update() {
+            let _ = attached.changed().await;
+        }
+    }
+
+    pub async fn stopped(&self) -> Option<Error> {
+        let _ = self.stop.subscribe().wait_for(|&stop| stop).await;
+        lock(&self.failure).take()
+    }
+
+    pub fn stopper(&self) -> Stopper {
+        Stopper(self.stop.clone())
+    }
+
+    pub fn history(&self) -> MutexGuard<'_, History> {
+        lock(&self.history)
+    }
+
+    pub fn log(&self, line: &str) {
+        if let Some(log) = &self.log {
+            log(line);
+        }
+    }
+}
+
+/// Closes the open exchange in the history if its future is dropped.
+struct Abandoned<'a, H: Hosted>(&'a Hub<H>);
+
+impl<H: Hosted> Drop for Abandoned<'_, H> {
+    fn drop(&mut self) {
+        self.0.conclude(Outcome::Disconnect("the connection ended during the review"));
+    }
+}

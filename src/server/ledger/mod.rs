@@ -1,0 +1,143 @@
+//! A Ledger behind the server: its events, automation and buttons.
+
+mod automation;
+mod controls;
+mod display;
+mod speculos;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use axum::Router;
+use serde_json::Value;
+use tokio::sync::broadcast;
+
+use self::automation::{Action, Automation};
+use self::display::Event;
+use super::history::Words;
+use super::hub::{Hosted, Hub, Verdict};
+use crate::apdu::{Outcome, VirtualDevice};
+use crate::ledger::{Button, Device};
+
+const MAX_EVENTS: usize = 4096;
+/// Rules that keep the screen changing for longer than this are going round in a circle.
+const MAX_AUTOMATED_ACTIONS: usize = 10_000;
+
+pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
+    speculos::routes().nest("/hollowkey", controls::routes())
+}
+
+pub(super) struct LedgerHost {
+    device: Device,
+    events: VecDeque<Event>,
+    streams: broadcast::Sender<Event>,
+    automation: Automation,
+    buttons: Buttons,
+}
+
+/// A press takes effect when the last button is let go, so that two can make one.
+#[derive(Default)]
+struct Buttons {
+    held: [bool; 2],
+    pressed: [bool; 2],
+}
+
+impl Buttons {
+    fn set(&mut self, button: Button, down: bool) -> Option<Button> {
+        for (side, moved) in [button != Button::Right, button != Button::Left].into_iter().enumerate() {
+            if moved {
+                self.held[side] = down;
+                self.pressed[side] |= down;
+            }
+        }
+        if self.held.contains(&true) {
+            return None;
+        }
+        match std::mem::take(&mut self.pressed) {
+            [true, true] => Some(Button::Both),
+            [true, false] => Some(Button::Left),
+            [false, true] => Some(Button::Right),
+            [false, false] => None,
+        }
+    }
+}
+
+impl LedgerHost {
+    pub fn new(device: Device) -> Self {
+        let streams = broadcast::Sender::new(MAX_EVENTS);
+        Self {
+            device,
+            events: VecDeque::new(),
+            streams,
+            automation: Automation::default(),
+            buttons: Buttons::default(),
+        }
+    }
+
+    fn set_button(&mut self, button: Button, down: bool) {
+        if let Some(press) = self.buttons.set(button, down) {
+            self.device.handle_button(press);
+        }
+    }
+
+    fn publish(&mut self, event: Event) {
+        if self.events.len() == MAX_EVENTS {
+            self.events.pop_front();
+        }
+        let _ = self.streams.send(event.clone());
+        self.events.push_back(event);
+    }
+
+    fn reset(&mut self) {
+        self.device.reset();
+        self.events.clear();
+        (self.automation, self.buttons) = Default::default();
+    }
+}
+
+impl Hosted for LedgerHost {
+    type Device = Device;
+
+    fn device(&mut self) -> &mut Device {
+        &mut self.device
+    }
+
+    fn begin(&mut self, command: &[u8]) -> (Words, Option<Outcome>) {
+        // A review that is still on screen has lost its host, and must not hold up the next one.
+        self.device.cancel_review();
+        (Words::of_ledger(self.device.dialect(), command), self.device.handle_command(command))
+    }
+
+    fn settle(&mut self, log: &dyn Fn(&str)) -> Verdict {
+        let mut actions_run = 0;
+        while let Some(page) = self.device.poll_page() {
+            for event in display::events(&page) {
+                for action in self.automation.react(&event) {
+                    actions_run += 1;
+                    match action {
+                        Action::Button(button, down) => self.set_button(button, down),
+                        Action::Exit => return Verdict::Stop(None),
+                        Action::SetBool(..) | Action::Finger => {}
+                    }
+                }
+                self.publish(event);
+            }
+            if actions_run > MAX_AUTOMATED_ACTIONS {
+                log("the automation rules kept changing the screen, and were removed");
+                (self.automation, actions_run) = Default::default();
+            }
+        }
+        while let Some(notice) = self.device.poll_notice() {
+            log(&notice);
+        }
+        Verdict::GoOn
+    }
+
+    fn is_attached(&self) -> bool {
+        self.device.is_plugged_in()
+    }
+
+    fn state(&self) -> Value {
+        controls::state(&self.device)
+    }
+}

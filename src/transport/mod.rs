@@ -1,0 +1,17 @@
+//! Ways to reach a device: USB HID, PC/SC, and the TCP and HTTP ports of Speculos or of
+//! `hollowkey emulate`.
+
+pub mod hid;
+#[cfg(feature = "http")]
+mod http;
+mod lock;
+#[cfg(feature = "pcsc")]
+pub mod pcsc;
+mod tcp;
+
+#[cfg(feature = "http")]
+pub use http::Http;
+pub use lock::DeviceLock;
+pub use tcp::Tcp;
+#[cfg(any(test, fuzzing))]
+pub(crate) use tcp::read_reply;

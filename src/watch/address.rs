@@ -1,0 +1,63 @@
+//! Bitcoin and Ethereum addresses of a secp256k1 key.
+
+use bech32::{Fe32, hrp, segwit};
+use sha2::{Digest, Sha256};
+use sha3::Keccak256;
+
+use super::Network;
+use crate::keys::hash::{hash160, sha256};
+use crate::keys::slip10::{Curve, PublicKey};
+use crate::keys::text::base58check;
+
+/// The version bytes of key-hash and script-hash addresses.
+pub(super) fn base58_versions(network: Network) -> [u8; 2] {
+    if network == Network::Mainnet { [0x00, 0x05] } else { [0x6f, 0xc4] }
+}
+
+pub(super) fn p2pkh(key: &PublicKey, network: Network) -> String {
+    base58check(&[&[base58_versions(network)[0]], &hash160(&key.compressed())[..]].concat())
+}
+
+pub(super) fn p2sh_p2wpkh(key: &PublicKey, network: Network) -> String {
+    let script = [&[0, 20], &hash160(&key.compressed())[..]].concat();
+    base58check(&[&[base58_versions(network)[1]], &hash160(&script)[..]].concat())
+}
+
+pub(super) fn p2wpkh(key: &PublicKey, network: Network) -> String {
+    witness(segwit::VERSION_0, &hash160(&key.compressed()), network)
+}
+
+pub(super) fn p2tr(output_key: &[u8; 32], network: Network) -> String {
+    witness(segwit::VERSION_1, output_key, network)
+}
+
+fn witness(version: Fe32, program: &[u8], network: Network) -> String {
+    let prefix = if network == Network::Mainnet { hrp::BC } else { hrp::TB };
+    segwit::encode(prefix, version, program).expect("a hash or a key is a valid witness program")
+}
+
+/// BIP341's tweak for a key with no scripts.
+pub(super) fn taproot_tweak(key: &PublicKey) -> [u8; 32] {
+    let tag = sha256(b"TapTweak");
+    Sha256::new().chain_update(tag).chain_update(tag).chain_update(key.x()).finalize().into()
+}
+
+pub(super) fn taproot_output_key(key: &PublicKey) -> [u8; 32] {
+    let even = PublicKey::from_sec1(Curve::K1, &[&[2], &key.x()[..]].concat());
+    *even.and_then(|even| even.add_tweak(&taproot_tweak(key))).expect("a failure would break SHA-256").x()
+}
+
+pub(super) fn ethereum(key: &PublicKey) -> String {
+    with_eip55_checksum(&Keccak256::digest(&key.uncompressed()[1..])[12..])
+}
+
+pub(super) fn with_eip55_checksum(address: &[u8]) -> String {
+    let digits = hex::encode(address);
+    let hash = Keccak256::digest(&digits);
+    let nibbles = hash.iter().flat_map(|byte| [byte >> 4, byte & 0xf]);
+    let cased = digits
+        .chars()
+        .zip(nibbles)
+        .map(|(digit, nibble)| if nibble >= 8 { digit.to_ascii_uppercase() } else { digit });
+    "0x".chars().chain(cased).collect()
+}

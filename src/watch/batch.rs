@@ -1,0 +1,130 @@
+use super::{Kind, Scan, Target, address};
+use crate::cardano::{self, Address};
+use crate::fio;
+use crate::keys::DerivationPath;
+use crate::keys::ed25519::ExtendedKey;
+use crate::keys::slip10::PublicNode;
+
+/// One key of a [`Scan`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Derived {
+    /// Its path below the scanned key.
+    pub path: DerivationPath,
+    /// 32 bytes for Cardano, otherwise compressed SEC1.
+    pub public_key: Vec<u8>,
+    /// `None` for [`Kind::Key`].
+    pub address: Option<String>,
+}
+
+/// Consecutive keys of a [`Scan`]. Their addresses are worked out when they are read.
+pub struct Batch<'a> {
+    pub(super) scan: &'a Scan,
+    /// The position of the first in the scan.
+    pub(super) start: u64,
+    pub(super) keys: Keys,
+}
+
+/// The chain codes of these are there only if the kind needs them.
+pub(super) enum Keys {
+    Ed25519(Vec<ExtendedKey>),
+    Secp256k1 { nodes: Vec<PublicNode>, taproot: Vec<[u8; 32]> },
+}
+
+impl Batch<'_> {
+    /// How many keys it has.
+    pub fn count(&self) -> usize {
+        match &self.keys {
+            Keys::Ed25519(keys) => keys.len(),
+            Keys::Secp256k1 { nodes, .. } => nodes.len(),
+        }
+    }
+
+    /// Its keys, in order.
+    pub fn into_derived(self) -> impl Iterator<Item = Derived> {
+        (0..self.count()).map(move |item| self.derived(item))
+    }
+
+    /// The first of its keys whose address is `target`.
+    pub fn find(&self, target: &Target) -> Option<Derived> {
+        self.position_of(target).map(|item| self.derived(item))
+    }
+
+    pub(crate) fn position_of(&self, target: &Target) -> Option<usize> {
+        let mut text = String::new();
+        (0..self.count()).find(|&item| {
+            text.clear();
+            self.push_value(item, &mut text);
+            text == target.text
+        })
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn ends_scan_at(&self, item: usize) -> bool {
+        self.start + item as u64 + 1 == self.scan.count()
+    }
+
+    pub(crate) fn path(&self, item: usize) -> DerivationPath {
+        self.scan.pattern.path_at(self.start + item as u64)
+    }
+
+    pub(crate) fn push_key(&self, item: usize, text: &mut String) {
+        match &self.keys {
+            Keys::Ed25519(keys) => text.push_str(hex::Buffer::<32>::new().format(keys[item].public_key())),
+            Keys::Secp256k1 { nodes, .. } => {
+                text.push_str(hex::Buffer::<33>::new().format(&nodes[item].key.compressed()))
+            }
+        }
+    }
+
+    /// Appends the address, or the key if the kind has none.
+    pub(crate) fn push_value(&self, item: usize, text: &mut String) {
+        match self.address(item) {
+            Some(address) => text.push_str(&address),
+            None => self.push_key(item, text),
+        }
+    }
+
+    fn derived(&self, item: usize) -> Derived {
+        let public_key = match &self.keys {
+            Keys::Ed25519(keys) => keys[item].public_key().to_vec(),
+            Keys::Secp256k1 { nodes, .. } => nodes[item].key.compressed().to_vec(),
+        };
+        Derived { path: self.path(item), public_key, address: self.address(item) }
+    }
+
+    fn address(&self, item: usize) -> Option<String> {
+        let Scan { kind, network, stake_hash, .. } = self.scan;
+        match &self.keys {
+            Keys::Ed25519(keys) => cardano_address(&keys[item], *kind, network.cardano()?, stake_hash)
+                .map(|address| address.to_string()),
+            Keys::Secp256k1 { nodes, taproot } => {
+                let key = &nodes[item].key;
+                Some(match kind {
+                    Kind::P2pkh => address::p2pkh(key, *network),
+                    Kind::P2shP2wpkh => address::p2sh_p2wpkh(key, *network),
+                    Kind::P2wpkh => address::p2wpkh(key, *network),
+                    Kind::P2tr => address::p2tr(&taproot[item], *network),
+                    Kind::Eth => address::ethereum(key),
+                    Kind::Fio => fio::key_string(key),
+                    _ => return None,
+                })
+            }
+        }
+    }
+}
+
+fn cardano_address(
+    key: &ExtendedKey,
+    kind: Kind,
+    network: cardano::Network,
+    stake_hash: &[u8; 28],
+) -> Option<Address> {
+    Some(match kind {
+        Kind::Base => Address::base_with_stake_hash(network, key.public_key(), stake_hash),
+        Kind::Enterprise => Address::enterprise(network, key.public_key()),
+        Kind::Reward => Address::reward(network, key.public_key()),
+        Kind::Byron => Address::byron(network, key),
+        _ => return None,
+    })
+}

@@ -1,0 +1,99 @@
+use std::fmt;
+
+use crate::cardano;
+use crate::keys::HARDENED;
+
+/// What to make of each derived key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Kind {
+    /// The key itself, in hex
+    Key,
+    /// Cardano: pays to the key and stakes with the account's key 2/0
+    Base,
+    /// Cardano: pays to the key and does not stake
+    Enterprise,
+    /// Cardano: collects the rewards of a stake key
+    Reward,
+    /// Cardano: legacy
+    Byron,
+    /// Bitcoin: legacy
+    P2pkh,
+    /// Bitcoin: SegWit inside a script hash
+    P2shP2wpkh,
+    /// Bitcoin: native SegWit
+    P2wpkh,
+    /// Bitcoin: Taproot with no scripts, as in BIP86
+    P2tr,
+    /// Ethereum, with the EIP-55 checksum
+    Eth,
+    /// The FIO key string
+    Fio,
+}
+
+impl Kind {
+    pub(super) fn is_cardano(self) -> bool {
+        matches!(self, Self::Base | Self::Enterprise | Self::Reward | Self::Byron)
+    }
+
+    /// The kind that wallets use under a secp256k1 path, going by its purpose and coin type.
+    pub fn for_path(path: &[u32]) -> Self {
+        let step = |position: usize| path.get(position).and_then(|index| index.checked_sub(HARDENED));
+        match (step(0), step(1)) {
+            (Some(44), Some(60)) => Self::Eth,
+            (Some(44), Some(235)) => Self::Fio,
+            (Some(49), _) => Self::P2shP2wpkh,
+            (Some(84), _) => Self::P2wpkh,
+            (Some(86), _) => Self::P2tr,
+            _ => Self::P2pkh,
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::P2shP2wpkh => f.write_str("p2sh-p2wpkh"),
+            other => f.write_str(&format!("{other:?}").to_lowercase()),
+        }
+    }
+}
+
+/// The network that addresses are for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Network {
+    /// Cardano's or Bitcoin's main network
+    Mainnet,
+    /// Bitcoin's test network
+    Testnet,
+    /// Cardano's pre-production network
+    Preprod,
+    /// Cardano's preview network
+    Preview,
+}
+
+impl Network {
+    /// The Bitcoin network of a path: coin type 1' means the test network.
+    pub fn for_path(path: &[u32]) -> Self {
+        if path.get(1) == Some(&(1 | HARDENED)) { Self::Testnet } else { Self::Mainnet }
+    }
+
+    /// `None` for Bitcoin's test network.
+    pub fn cardano(self) -> Option<cardano::Network> {
+        match self {
+            Self::Mainnet => Some(cardano::Network::MAINNET),
+            Self::Preprod => Some(cardano::Network::PREPROD),
+            Self::Preview => Some(cardano::Network::PREVIEW),
+            Self::Testnet => None,
+        }
+    }
+}
+
+impl fmt::Display for Network {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}

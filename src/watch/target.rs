@@ -1,0 +1,132 @@
+use std::str::FromStr;
+
+use bech32::{hrp, segwit};
+
+use super::address::{base58_versions, with_eip55_checksum};
+use super::{Kind, Network};
+use crate::keys::slip10::{Curve, PublicKey};
+use crate::keys::text::{from_base58check, from_bech32, from_hex, quoted, unwrap_pasted};
+use crate::{cardano, fio};
+
+const LONGEST_ADDRESS: usize = 256;
+
+/// An address or a key to search for. Parsing checks its checksum, so that a typo is not reported
+/// as "not found".
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Target {
+    /// As a scan would write it.
+    pub(super) text: String,
+    kind: Kind,
+    network: Option<Network>,
+}
+
+/// Text that is not an address of any [`Kind`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0} is not an address that one key gives, or its checksum is wrong; copy it again")]
+pub struct TargetError(String);
+
+impl Target {
+    /// The kind that the address is of.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The network that it is for, if it says. Cardano's test networks share their Shelley
+    /// addresses, which are reported as [`Network::Preprod`].
+    pub fn network(&self) -> Option<Network> {
+        self.network
+    }
+
+    /// Whether a scan of this kind and network could hold the address at all.
+    pub fn could_be(&self, kind: Kind, network: Network) -> bool {
+        let shares_addresses = |own| {
+            own == network || (own, network) == (Network::Preprod, Network::Preview) && kind != Kind::Byron
+        };
+        kind == self.kind && self.network.is_none_or(shares_addresses)
+    }
+
+    fn new(text: impl Into<String>, kind: Kind, network: Option<Network>) -> Option<Self> {
+        Some(Self { text: text.into(), kind, network })
+    }
+
+    fn from_hex(text: &str) -> Option<Self> {
+        let bytes = from_hex(text)?;
+        match bytes.len() {
+            20 => {
+                let (checked, digits) = (with_eip55_checksum(&bytes), text.get(text.len() - 40..)?);
+                let has_one_case = digits == digits.to_lowercase() || digits == digits.to_uppercase();
+                Self::new(&checked, Kind::Eth, None).filter(|_| has_one_case || checked.ends_with(digits))
+            }
+            32 => Self::new(hex::encode(&bytes), Kind::Key, None),
+            _ => {
+                Self::new(hex::encode(PublicKey::from_sec1(Curve::K1, &bytes)?.compressed()), Kind::Key, None)
+            }
+        }
+    }
+
+    fn from_segwit(text: &str) -> Option<Self> {
+        let (prefix, version, program) = segwit::decode(text).ok()?;
+        let (_, network) = [(hrp::BC, Network::Mainnet), (hrp::TB, Network::Testnet)]
+            .into_iter()
+            .find(|row| row.0 == prefix)?;
+        match (version.to_u8(), program.len()) {
+            (0, 20) => Self::new(text.to_lowercase(), Kind::P2wpkh, Some(network)),
+            (1, 32) => Self::new(text.to_lowercase(), Kind::P2tr, Some(network)),
+            _ => None,
+        }
+    }
+
+    fn from_shelley(text: &str) -> Option<Self> {
+        let (prefix, bytes) = from_bech32(text)?;
+        let (name, network) = prefix
+            .strip_suffix("_test")
+            .map_or((&prefix[..], Network::Mainnet), |name| (name, Network::Preprod));
+        let kind = match (name, bytes.first()? >> 4) {
+            ("addr", 0..=3) => Kind::Base,
+            ("addr", 6 | 7) => Kind::Enterprise,
+            ("stake", 14 | 15) => Kind::Reward,
+            _ => return None,
+        };
+        Self::new(text.to_lowercase(), kind, Some(network))
+    }
+
+    fn from_byron(text: &str) -> Option<Self> {
+        let magic = cardano::Address::byron_magic(&bs58::decode(text).into_vec().ok()?)?;
+        let networks = [Network::Mainnet, Network::Preprod, Network::Preview];
+        Self::new(
+            text,
+            Kind::Byron,
+            networks.into_iter().find(|network| network.cardano().is_some_and(|n| n.magic() == magic)),
+        )
+    }
+
+    fn from_legacy_bitcoin(text: &str) -> Option<Self> {
+        let bytes = from_base58check(text).filter(|bytes| bytes.len() == 21)?;
+        [Network::Mainnet, Network::Testnet].into_iter().find_map(|network| {
+            let position = base58_versions(network).iter().position(|&version| version == bytes[0])?;
+            Self::new(text, [Kind::P2pkh, Kind::P2shP2wpkh][position], Some(network))
+        })
+    }
+
+    fn from_fio(text: &str) -> Option<Self> {
+        Self::new(text, Kind::Fio, None).filter(|_| fio::is_key_string(text))
+    }
+}
+
+impl FromStr for Target {
+    type Err = TargetError;
+
+    fn from_str(input: &str) -> Result<Self, TargetError> {
+        let forms = [
+            Self::from_hex,
+            Self::from_segwit,
+            Self::from_shelley,
+            Self::from_byron,
+            Self::from_legacy_bitcoin,
+            Self::from_fio,
+        ];
+        let text = Some(unwrap_pasted(input)).filter(|text| text.len() <= LONGEST_ADDRESS);
+        text.and_then(|text| forms.iter().find_map(|parse| parse(text)))
+            .ok_or_else(|| TargetError(quoted(input)))
+    }
+}
