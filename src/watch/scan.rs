@@ -9,7 +9,7 @@ use crate::keys::hash::blake2b224;
 use crate::keys::{HARDENED, PathPattern};
 
 /// Keys that share each inversion. More would spill out of the processor's cache.
-const BATCH: u64 = 1024;
+const BATCH: u64 = 512;
 
 /// The keys or addresses at every path of a pattern below one key, in order.
 ///

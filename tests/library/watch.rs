@@ -45,7 +45,7 @@ fn derive(key: &str, pattern: &str, kind: Kind, network: Network) -> Vec<Derived
 
 /// Counts around the point where a table starts to pay, and around the ends of batches.
 fn patterns() -> impl Strategy<Value = String> {
-    let counts = prop::sample::select(&[1, 2, 127, 128, 1023, 1024, 1025, 2049_u32][..]);
+    let counts = prop::sample::select(&[1, 2, 127, 128, 511, 512, 513, 2049_u32][..]);
     (counts, any::<u32>(), 0..4).prop_map(|(count, start, shape)| {
         let first = start % (HARDENED - count);
         match shape {

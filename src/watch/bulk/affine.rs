@@ -20,6 +20,12 @@ pub(in crate::watch) trait Field: Copy + Send + Sync {
         Self::product(self.loose(), other.loose())
     }
 
+    /// `self - a - b`. A field with room for it skips the carry in between.
+    #[inline(always)]
+    fn minus_both(self, a: Self, b: Self) -> Self::Loose {
+        self.minus(Self::carry(a.plus(b)))
+    }
+
     #[inline(always)]
     fn negated(self) -> Self {
         Self::carry(Self::ZERO.minus(self))
@@ -42,40 +48,71 @@ impl<F: Field> Point<F> {
     pub fn doubled(self, coefficient_a: F) -> Option<Self> {
         let square = F::squared(self.x.loose());
         let rise = F::carry(square.plus(square)).plus(F::carry(square.plus(coefficient_a)));
-        Some(self.along(F::product(rise, F::carry(self.y.plus(self.y)).inverse()?.loose()), self.x))
+        let slope = F::product(rise, F::carry(self.y.plus(self.y)).inverse()?.loose()).loose();
+        Some(self.sum_at(slope, self.x_of_sum(slope, self.x)))
     }
 
-    /// The sum with the point at `other_x` on the line of this slope.
+    /// The x of this point plus the one at `other_x` on the line of this slope.
     #[inline(always)]
-    fn along(self, slope: F, other_x: F) -> Self {
-        let x = F::carry(F::squared(slope.loose()).minus(F::carry(self.x.plus(other_x))));
-        Self { x, y: F::carry(F::product(slope.loose(), self.x.minus(x)).minus(self.y)) }
+    fn x_of_sum(&self, slope: F::Loose, other_x: F) -> F {
+        F::carry(F::squared(slope).minus_both(self.x, other_x))
+    }
+
+    #[inline(always)]
+    fn sum_at(&self, slope: F::Loose, x: F) -> Self {
+        Self { x, y: F::carry(F::product(slope, self.x.minus(x)).minus(self.y)) }
     }
 }
 
 /// Replaces each value with its inverse, by Montgomery's trick. `None` if any is zero.
-pub(super) fn invert_all<F: Field>(values: &mut [F]) -> Option<()> {
-    let mut product = F::ONE;
+pub(super) fn invert_all<F: Field>(values: &mut [F::Loose]) -> Option<()> {
+    // Two running products, of the even and of the odd positions, so that the processor has a
+    // multiplication to start while another is finishing.
+    let mut products = [F::ONE; 2];
     let mut products_before = Vec::with_capacity(values.len());
-    for &value in values.iter() {
-        products_before.push(product);
-        product = product.times(value);
+    for (position, &value) in values.iter().enumerate() {
+        let product = &mut products[position % 2];
+        products_before.push(*product);
+        *product = F::product(product.loose(), value);
     }
-    let mut inverse = product.inverse()?;
-    for (value, before) in values.iter_mut().zip(products_before).rev() {
-        (*value, inverse) = (inverse.times(before), inverse.times(*value));
+    let [even, odd] = products;
+    let inverse = even.times(odd).inverse()?;
+    let mut inverses = [inverse.times(odd), inverse.times(even)];
+    for (position, (value, before)) in values.iter_mut().zip(products_before).enumerate().rev() {
+        let inverse = &mut inverses[position % 2];
+        (*value, *inverse) = (inverse.times(before).loose(), F::product(inverse.loose(), *value));
     }
     Some(())
 }
 
-/// Adds each addend to the point at its position. `None` if any two have the same x.
-pub(super) fn add_all<F: Field>(points: &mut [Point<F>], addends: &[(usize, Point<F>)]) -> Option<()> {
-    let mut runs: Vec<F> =
-        addends.iter().map(|(position, addend)| F::carry(addend.x.minus(points[*position].x))).collect();
-    invert_all(&mut runs)?;
-    for ((position, addend), inverse_run) in addends.iter().zip(runs) {
-        let point = &mut points[*position];
-        *point = point.along(F::product(addend.y.minus(point.y), inverse_run.loose()), addend.x);
+/// A point to add to, or subtract from, the one at a position.
+pub(super) struct Term<'a, F> {
+    pub position: usize,
+    pub point: &'a Point<F>,
+    pub subtract: bool,
+}
+
+/// Applies each term to its point. `None` if any two have the same x.
+///
+/// Each step is a loop of its own with no branch, so that neighbours overlap, and so do the cache
+/// misses of terms from a large table.
+pub(super) fn add_all<F: Field>(points: &mut [Point<F>], terms: &[Term<'_, F>]) -> Option<()> {
+    let others: Vec<Point<F>> = terms.iter().map(|term| *term.point).collect();
+    let pairs = || terms.iter().zip(&others);
+
+    let mut slopes: Vec<_> = pairs().map(|(term, other)| other.x.minus(points[term.position].x)).collect();
+    invert_all::<F>(&mut slopes)?;
+    for (slope, (term, other)) in slopes.iter_mut().zip(pairs()) {
+        let y = points[term.position].y;
+        let rises = [other.y.minus(y), F::ZERO.minus_both(other.y, y)];
+        *slope = F::product(rises[usize::from(term.subtract)], *slope).loose();
+    }
+    let xs: Vec<F> = pairs()
+        .zip(&slopes)
+        .map(|((term, other), &slope)| points[term.position].x_of_sum(slope, other.x))
+        .collect();
+    for ((term, slope), x) in terms.iter().zip(slopes).zip(xs) {
+        points[term.position] = points[term.position].sum_at(slope, x);
     }
     Some(())
 }

@@ -113,13 +113,16 @@ fn compress_all(points: &[Point<Element>]) -> Option<Vec<[u8; 32]>> {
     let u_of = |point: &Point<Element>| Element::carry(point.x.minus(a_third));
     let mut inverses: Vec<_> = points
         .iter()
-        .map(|point| Element::product(u_of(point).plus(Element::ONE), point.y.loose()))
+        .map(|point| Element::product(u_of(point).plus(Element::ONE), point.y.loose()).loose())
         .collect();
-    invert_all(&mut inverses)?;
-    let compress = |(point, inverse): (&Point<Element>, Element)| {
+    invert_all::<Element>(&mut inverses)?;
+    let compress = |(point, inverse): (&Point<Element>, Loose)| {
         let u = u_of(point);
-        let x = Element::product(u.plus(Element::ONE), inverse.loose()).times(u).times(v_scale);
-        let mut y = to_bytes(Element::product(u.minus(Element::ONE), inverse.times(point.y).loose()));
+        let x = Element::product(u.plus(Element::ONE), inverse).times(u).times(v_scale);
+        let mut y = to_bytes(Element::product(
+            u.minus(Element::ONE),
+            Element::product(inverse, point.y.loose()).loose(),
+        ));
         y[31] |= to_bytes(x)[0] << 7;
         y
     };

@@ -12,7 +12,7 @@ use crate::watch::address::taproot_tweak;
 
 type Loose = <k256::Secp256k1 as FieldArithmetic>::FieldElement;
 
-/// In `k256`'s terms, this has magnitude 1 and a loose element at most 3. Products take up to 8.
+/// In `k256`'s terms, this has magnitude 1 and a loose element at most 4. Products take up to 8.
 #[derive(Clone, Copy)]
 pub(in crate::watch) struct Element(Loose);
 
@@ -37,13 +37,19 @@ impl Field for Element {
     }
 
     #[inline(always)]
+    fn minus_both(self, a: Self, b: Self) -> Loose {
+        self.0 + (a.0 + b.0).negate(2)
+    }
+
+    #[inline(always)]
     fn carry(value: Loose) -> Self {
         Self(value.normalize_weak())
     }
 
     #[inline(always)]
+    #[expect(clippy::op_ref, reason = "k256 inlines only this form")]
     fn product(a: Loose, b: Loose) -> Self {
-        Self(a * b)
+        Self(a * &b)
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
 use super::Scheme;
-use super::affine::{Point, add_all};
+use super::affine::{Point, Term, add_all};
 use crate::watch::parallel::map_in_order;
 
 /// Below this many keys, no table is as quick as the curve crates.
@@ -78,8 +78,10 @@ impl<S: Scheme> Table<S> {
             let below = row.len();
             row.push(power);
             row.extend_from_within(..below);
-            let addends: Vec<_> = (below + 1..row.len()).map(|position| (position, power)).collect();
-            add_all(&mut row, &addends)?;
+            let terms: Vec<_> = (below + 1..row.len())
+                .map(|position| Term { position, point: &power, subtract: false })
+                .collect();
+            add_all(&mut row, &terms)?;
         }
         row.push(last);
         Some(row)
@@ -87,16 +89,16 @@ impl<S: Scheme> Table<S> {
 
     /// Adds to each point its tweak times the base point. `None` at a rare case.
     pub fn add_multiples(&self, points: &mut [Point<S::Field>], tweaks: &[Tweak]) -> Option<()> {
-        let mut addends = Vec::with_capacity(points.len());
+        let mut terms = Vec::with_capacity(points.len());
         for (window, row) in self.rows.iter().enumerate() {
-            addends.clear();
+            terms.clear();
             for (position, tweak) in tweaks.iter().enumerate() {
                 let digit = tweak.digit(window, self.width);
-                if let Some(&multiple) = row.get((digit.unsigned_abs() as usize).wrapping_sub(1)) {
-                    addends.push((position, if digit < 0 { multiple.negated() } else { multiple }));
+                if let Some(point) = row.get((digit.unsigned_abs() as usize).wrapping_sub(1)) {
+                    terms.push(Term { position, point, subtract: digit < 0 });
                 }
             }
-            add_all(points, &addends)?;
+            add_all(points, &terms)?;
         }
         Some(())
     }
