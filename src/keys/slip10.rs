@@ -1,6 +1,7 @@
 //! SLIP-10 on secp256k1, where it is BIP32, and on P-256.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use elliptic_curve::ff::{Field, PrimeField};
 use elliptic_curve::group::Group;
@@ -142,6 +143,7 @@ pub struct PrivateNode {
     curve: Curve,
     secret: Zeroizing<[u8; 32]>,
     chain_code: Zeroizing<[u8; 32]>,
+    public_key: OnceLock<PublicKey>,
 }
 
 impl PrivateNode {
@@ -163,7 +165,7 @@ impl PrivateNode {
     /// `None` if `secret` is zero or not below the group order.
     pub(crate) fn from_parts(curve: Curve, secret: &[u8; 32], chain_code: &[u8; 32]) -> Option<Self> {
         let secret = add_secrets(curve, secret, &[0; 32])?;
-        Some(Self { curve, secret, chain_code: Zeroizing::new(*chain_code) })
+        Some(Self { curve, secret, chain_code: Zeroizing::new(*chain_code), public_key: OnceLock::new() })
     }
 
     /// The child at `index`.
@@ -176,7 +178,12 @@ impl PrivateNode {
         let (secret, digest) = first_valid_child(&self.chain_code, &parent, index, |tweak| {
             add_secrets(self.curve, &self.secret, tweak)
         });
-        Self { curve: self.curve, secret, chain_code: Zeroizing::new(*digest.right()) }
+        Self {
+            curve: self.curve,
+            secret,
+            chain_code: Zeroizing::new(*digest.right()),
+            public_key: OnceLock::new(),
+        }
     }
 
     /// The descendant at `path`.
@@ -186,12 +193,16 @@ impl PrivateNode {
 
     /// The public half.
     pub fn public(&self) -> PublicNode {
+        PublicNode { key: *self.public_key.get_or_init(|| self.times_base()), chain_code: *self.chain_code }
+    }
+
+    fn times_base(&self) -> PublicKey {
         let key = on_curve!(self.curve, ec => {
             let secret = Zeroizing::new(ec::Scalar::from_repr((*self.secret).into()).unwrap_or(ec::Scalar::ZERO));
             let point = <ec::ProjectivePoint as Group>::mul_by_generator(&secret);
             PublicKey::trusted(self.curve, point.to_affine().to_sec1_point(false).as_bytes())
         });
-        PublicNode { key: key.expect("a node's secret is valid"), chain_code: *self.chain_code }
+        key.expect("a node's secret is valid")
     }
 
     pub(crate) fn secret(&self) -> &[u8; 32] {

@@ -1,15 +1,16 @@
 //! The virtual Cardano app.
 
+mod keys;
 mod screens;
 
+use self::keys::Keys;
 use super::policy::{self, Export};
 use super::wire::{
     AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY, Staking,
 };
 use super::{APP_NAME, AddressRequest, KeyClass, narrate};
 use crate::apdu::{Command, Status};
-use crate::keys::ed25519::{ExtendedKey, PrivateNode};
-use crate::keys::{DerivationPath, Seed};
+use crate::keys::Seed;
 use crate::ledger::{
     App, CLA, Dialect, Ending, Execution, Firmware, INS_SERIAL, INS_VERSION, Screen, Settings, Version,
     status,
@@ -23,18 +24,11 @@ const NOT_EMULATED: [u8; 5] = [0x12, 0x21, 0x22, 0x23, 0x24];
 
 /// The virtual Cardano app, holding the keys of `seed`.
 pub fn app(seed: &Seed) -> App {
-    let master = PrivateNode::ledger_master(seed);
-    App(Box::new(CardanoApp {
-        last_parent: (DerivationPath::default(), master.clone()),
-        master,
-        keys_to_come: 0,
-    }))
+    App(Box::new(CardanoApp { keys: Keys::new(seed), keys_to_come: 0 }))
 }
 
 struct CardanoApp {
-    master: PrivateNode,
-    /// Hosts ask for runs of siblings, which then cost one step each.
-    last_parent: (DerivationPath, PrivateNode),
+    keys: Keys,
     /// Above zero while a bulk export is open.
     keys_to_come: u32,
 }
@@ -113,7 +107,7 @@ impl CardanoApp {
 
         self.keys_to_come = keys_to_come;
         let key_question = screens::key(class, &path, policy::for_key(class, &path, export, settings));
-        Ok(Execution::reply(bulk_question.into_iter().chain(key_question), self.key_at(&path).to_bytes()))
+        Ok(Execution::reply(bulk_question.into_iter().chain(key_question), self.keys.at(&path).to_bytes()))
     }
 
     fn derive_address(&mut self, command: Command<'_>, settings: Settings) -> Result<Execution, Status> {
@@ -127,19 +121,11 @@ impl CardanoApp {
             return Ok(Ending::Reset("a base address had a pointer in place of its stake script").into());
         }
 
-        let address = request.address(|path| self.key_at(path));
+        let address = request.address(|path| self.keys.at(path));
         let review = screens::address(&request, &address, action, decision);
         Ok(match action {
             AddressAction::Return => Execution::reply(review, address.as_bytes()),
             AddressAction::Show => Execution::reply(review, []),
         })
-    }
-
-    fn key_at(&mut self, path: &[u32]) -> ExtendedKey {
-        let Some((&index, parent)) = path.split_last() else { return self.master.public() };
-        if *self.last_parent.0 != *parent {
-            self.last_parent = (parent.into(), self.master.derive(parent));
-        }
-        self.last_parent.1.child(index).public()
     }
 }

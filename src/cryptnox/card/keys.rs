@@ -87,7 +87,7 @@ impl Applet<'_> {
         let form = KeyForm::from_p2(command.p2).filter(|&form| form != KeyForm::Xpub || command.p1 == 0);
         let selector = Selector::from_p1(if command.p1 == CURRENT_KEY_ALIAS { 0 } else { command.p1 });
         let (form, selector) = form.zip(selector).ok_or(BAD_PARAMETERS)?;
-        let master = self.master(selector.curve)?;
+        require(self.wallet.has_tree(selector.curve), CONDITIONS_NOT_MET)?;
 
         if via == Via::Plain || !self.session.is_authenticated() {
             let is_current_point =
@@ -104,13 +104,13 @@ impl Applet<'_> {
 
         match form {
             KeyForm::Path => Ok(wire::path_to_bytes(&path)),
-            KeyForm::Point => Ok(master.derive(&path).public().key.uncompressed().to_vec()),
+            KeyForm::Point => Ok(self.node(selector.curve, &path)?.public().key.uncompressed().to_vec()),
             KeyForm::Xpub => {
                 require(self.wallet.can_derive(), NOT_ALLOWED)?;
                 require(self.wallet.xpub_allowed, CONDITIONS_NOT_MET)?;
                 let (&index, parent) =
                     path.split_last().filter(|_| path.len() >= MIN_XPUB_DEPTH).ok_or(NOT_ALLOWED)?;
-                let parent = master.derive(parent);
+                let parent = self.parent(selector.curve, parent)?;
                 Ok(wire::xpub_to_bytes(&path, &parent.public().key, &parent.child(index).public()))
             }
         }
@@ -124,13 +124,29 @@ impl Applet<'_> {
         require(self.wallet.current_path(curve).starts_with(&PINLESS_ROOT), status::OUTSIDE_PINLESS_PATH)
     }
 
+    pub fn node(&mut self, curve: Curve, path: &[u32]) -> Result<PrivateNode, Status> {
+        match path.split_last() {
+            Some((&index, parent)) => Ok(self.parent(curve, parent)?.child(index)),
+            None => self.master(curve),
+        }
+    }
+
+    fn parent(&mut self, curve: Curve, path: &[u32]) -> Result<&PrivateNode, Status> {
+        let place = (curve, path.to_vec());
+        let parent = match self.session.last_parent.take() {
+            Some((last, node)) if last == place => node,
+            _ => self.master(curve)?.derive(path),
+        };
+        Ok(&self.session.last_parent.insert((place, parent)).1)
+    }
+
     pub fn master(&self, curve: Curve) -> Result<PrivateNode, Status> {
         self.wallet.key.as_ref().and_then(|key| key.master(curve)).ok_or(CONDITIONS_NOT_MET)
     }
 
     /// The absolute path that a selector and its data name.
     pub fn resolve(&mut self, selector: Selector, data: &[u8]) -> Result<Vec<u32>, Status> {
-        self.master(selector.curve)?;
+        require(self.wallet.has_tree(selector.curve), CONDITIONS_NOT_MET)?;
         let mut path = self.wallet.current_path(selector.curve).clone();
         let Some(start) = selector.derive_from else { return Ok(path) };
         require(self.wallet.can_derive(), CONDITIONS_NOT_MET)?;

@@ -108,6 +108,14 @@ impl Wallet {
         })
     }
 
+    pub fn has_tree(&self, curve: Curve) -> bool {
+        match self.key {
+            Some(KeyMaterial::LoadedSeed(_) | KeyMaterial::GeneratedSeed(_)) => true,
+            Some(KeyMaterial::KeyPair(_) | KeyMaterial::ExtendedKey { .. }) => curve == Curve::K1,
+            None => false,
+        }
+    }
+
     pub fn can_derive(&self) -> bool {
         !matches!(self.key, None | Some(KeyMaterial::KeyPair(_)))
     }

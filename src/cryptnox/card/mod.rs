@@ -24,6 +24,7 @@ use super::wire::{self, AID, CERTIFICATE_PAGE, CLA, Instruction, MAX_EMAIL, MAX_
 use super::{CardInfo, KeySource, PairingKey, Pin, Puk, status};
 use crate::apdu::{Command, Cursor, Narration, Outcome, Reply, Status, VirtualDevice};
 use crate::keys::Seed;
+use crate::keys::slip10::{Curve, PrivateNode};
 
 /// The PIN of a card from [`Card::with_seed`].
 pub const TEST_PIN: &str = "1234";
@@ -69,6 +70,8 @@ struct Session {
     challenge: Option<[u8; 32]>,
     /// Hashes that a user key has allowed to be signed without the PIN, next first.
     granted: Vec<[u8; 32]>,
+    /// Hosts ask for runs of siblings, which then cost one step each.
+    last_parent: Option<((Curve, Vec<u32>), PrivateNode)>,
 }
 
 /// What a test may know of a card. It holds no secret.

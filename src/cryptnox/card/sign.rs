@@ -52,7 +52,7 @@ impl Applet<'_> {
             self.resolve(selector, path)?
         };
 
-        let key = self.master(selector.curve)?.derive(&path);
+        let key = self.node(selector.curve, &path)?;
         let signature = match scheme {
             Scheme::Bip340 => sign_bip340(key.secret(), hash, &self.entropy.bytes()),
             _ => sign_ecdsa(selector.curve, key.secret(), hash, scheme),
