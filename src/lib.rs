@@ -1,4 +1,4 @@
-//! x
+#![doc = include_str!("../README.md")]
 
 pub mod apdu;
 pub mod cardano;
@@ -7,6 +7,8 @@ pub mod cardano;
 pub mod cli;
 pub mod cryptnox;
 pub mod fio;
+#[cfg(all(any(test, fuzzing), feature = "cli"))]
+pub mod fuzzing;
 pub mod keys;
 pub mod ledger;
 #[cfg(feature = "server")]

@@ -19,6 +19,8 @@ mod certificate;
 mod channel;
 mod client;
 mod entropy;
+#[cfg(all(any(test, fuzzing), feature = "cli"))]
+mod impostor;
 mod narrate;
 mod secrets;
 pub mod status;
@@ -32,6 +34,8 @@ pub use client::{
     Client, ClientOptions, Details, Error, LastTry, check_path, check_pinless_path, check_xpub_path,
 };
 pub use entropy::system_entropy;
+#[cfg(all(any(test, fuzzing), feature = "cli"))]
+pub(crate) use impostor::Impostor;
 pub use narrate::narrate;
 pub use secrets::{FormError, PairingKey, Pin, Puk};
 pub use wire::{CardInfo, Export, KeySource, UserKeySlot};

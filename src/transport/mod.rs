@@ -13,5 +13,5 @@ mod tcp;
 pub use http::Http;
 pub use lock::DeviceLock;
 pub use tcp::Tcp;
-#[cfg(any(test, fuzzing))]
+#[cfg(all(any(test, fuzzing), feature = "cli"))]
 pub(crate) use tcp::read_reply;

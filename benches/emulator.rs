@@ -1,0 +1,142 @@
+//! The served Ledger beside a bare TCP echo: round trip, start-up and memory.
+//!
+//! The echo is this same program, started again with `--echo`, so that both cross a process.
+
+mod support;
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::process::{Child, Command, Stdio};
+use std::time::Instant;
+
+use support::{hollowkey, mebibytes, median, memory};
+
+const ROUNDS: usize = 21;
+const EXCHANGES_A_ROUND: usize = 2000;
+const STARTS: usize = 51;
+/// The accounts that leave with no review.
+const ACCOUNTS: usize = 101;
+const REQUEST: usize = 4 + 18;
+const REPLY: usize = 4 + 64 + 2;
+
+/// Answers each request with as many bytes as the device does, and does nothing else.
+fn echo() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    println!("{{\"apdu_port\":{}}}", listener.local_addr().unwrap().port());
+    let (mut stream, mut buffer) = (listener.accept().unwrap().0, [0; REPLY]);
+    stream.set_nodelay(true).unwrap();
+    while stream.read_exact(&mut buffer[..REQUEST]).and_then(|()| stream.write_all(&buffer)).is_ok() {}
+}
+
+struct Served {
+    process: Child,
+    stream: TcpStream,
+    exchanges: usize,
+}
+
+impl Served {
+    fn start(command: &mut Command) -> Self {
+        let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let ready = BufReader::new(process.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let port = serde_json::from_str::<serde_json::Value>(&ready).unwrap()["apdu_port"].clone();
+        let stream = TcpStream::connect(format!("127.0.0.1:{port}")).unwrap();
+        stream.set_nodelay(true).unwrap();
+        Self { process, stream, exchanges: 0 }
+    }
+
+    fn emulator() -> Self {
+        Self::start(hollowkey().args(["emulate", "cardano", "--apdu-port", "0", "--api-port", "0"]))
+    }
+
+    fn on(self, core: usize) -> Self {
+        pin(self.process.id(), core);
+        self
+    }
+
+    /// Exports the next account.
+    fn export(&mut self) -> [u8; REPLY] {
+        let mut request = *b"\0\0\0\x12\xd7\x10\0\0\x0d\x03\x80\0\x07\x3c\x80\0\x07\x17\x80\0\0\0";
+        request[REQUEST - 1] = (self.exchanges % ACCOUNTS) as u8;
+        self.exchanges += 1;
+        let mut reply = [0; REPLY];
+        self.stream.write_all(&request).and_then(|()| self.stream.read_exact(&mut reply)).unwrap();
+        reply
+    }
+
+    fn median_microseconds(&mut self, exchanges: usize) -> f64 {
+        median((0..exchanges).map(|_| timed(|| self.export()).1 * 1e6).collect())
+    }
+}
+
+impl Drop for Served {
+    fn drop(&mut self) {
+        let _ = self.process.kill().and_then(|()| self.process.wait());
+    }
+}
+
+fn pin(process: u32, core: usize) {
+    let pinned =
+        Command::new("taskset").args(["-a", "-p", "-c", &core.to_string(), &process.to_string()]).output();
+    assert!(
+        pinned.is_ok_and(|output| output.status.success()),
+        "this benchmark needs Linux's taskset and two cores"
+    );
+}
+
+fn timed<R>(work: impl FnOnce() -> R) -> (R, f64) {
+    let start = Instant::now();
+    (work(), start.elapsed().as_secs_f64())
+}
+
+fn main() {
+    if std::env::args().any(|argument| argument == "--echo") {
+        return echo();
+    }
+    let start_echo = || Served::start(Command::new(std::env::current_exe().unwrap()).arg("--echo"));
+    let first_answer = |start: &dyn Fn() -> Served| {
+        let start_and_ask = || {
+            let mut served = start();
+            (served.export(), served)
+        };
+        median((0..STARTS).map(|_| timed(start_and_ask).1 * 1e3).collect())
+    };
+    println!(
+        "start to first answer       {:.1} ms (the echo: {:.1} ms)",
+        first_answer(&Served::emulator),
+        first_answer(&start_echo)
+    );
+
+    let mut emulator = Served::emulator();
+    assert!(emulator.export().ends_with(&[0x90, 0]));
+    // Waking another core can cost more than all the rest, and left alone the scheduler places each
+    // server by chance. So both are held on the client's core, and then on another.
+    pin(std::process::id(), 0);
+    for (placement, core) in [("on the client's core", 0), ("on another core", 1)] {
+        let round = |_| {
+            let (mut echo, mut emulator) = (start_echo().on(core), Served::emulator().on(core));
+            // The device remembers keys, so only a new one has to work each account out.
+            let first_time = emulator.median_microseconds(ACCOUNTS);
+            [
+                echo.median_microseconds(EXCHANGES_A_ROUND),
+                emulator.median_microseconds(EXCHANGES_A_ROUND),
+                first_time,
+            ]
+        };
+        let rounds: Vec<[f64; 3]> = (0..ROUNDS).map(round).collect();
+        let ratio = |figure: usize| median(rounds.iter().map(|round| round[figure] / round[0]).collect());
+        println!(
+            "{placement}: the echo takes {:.1} µs",
+            median(rounds.iter().map(|round| round[0]).collect())
+        );
+        println!("  an account export         {:.2} times that", ratio(1));
+        println!("  the first time it is made {:.2} times that", ratio(2));
+    }
+
+    emulator = emulator.on(0);
+    for total in [100_000, 1_000_000] {
+        while emulator.exchanges < total {
+            emulator.export();
+        }
+        println!("resident after {total:>7}      {}", mebibytes(memory(&emulator.process, "VmRSS")));
+    }
+}

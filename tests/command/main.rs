@@ -1,0 +1,11 @@
+//! The `hollowkey` command as a user runs it, and its served devices from outside.
+
+mod card;
+mod debugging;
+mod derive;
+mod export;
+mod files;
+mod served_controls;
+mod served_ledger;
+mod state_file;
+mod support;
