@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use embedded_graphics::mono_font::ascii::{FONT_5X8, FONT_6X10, FONT_6X13_BOLD};
+use embedded_graphics::mono_font::ascii::{FONT_5X8, FONT_6X10, FONT_6X13, FONT_7X13_BOLD};
 use embedded_graphics::mono_font::{MonoFont, MonoTextStyle};
 use embedded_graphics::pixelcolor::BinaryColor;
 use embedded_graphics::prelude::*;
@@ -30,12 +30,9 @@ pub(super) struct Event {
 }
 
 fn font(row: usize, text: &str) -> &'static MonoFont<'static> {
-    match row {
-        // A title is never shortened. One that is too wide is set smaller.
-        0 if text.len() as u32 * FONT_6X13_BOLD.character_size.width > WIDTH => &FONT_5X8,
-        0 => &FONT_6X13_BOLD,
-        _ => &FONT_6X10,
-    }
+    // A title is never shortened. One that is too wide is set smaller.
+    let choices: &[&MonoFont<'_>] = if row == 0 { &[&FONT_7X13_BOLD, &FONT_6X13] } else { &[&FONT_6X10] };
+    choices.iter().find(|font| text.len() as u32 * font.character_size.width <= WIDTH).unwrap_or(&&FONT_5X8)
 }
 
 /// The page's lines, centred, top first.
