@@ -18,3 +18,8 @@ pub mod watch;
 
 pub use apdu::{InProcess, Transport};
 pub use keys::{DerivationPath, Seed};
+
+/// Runs the guide's examples as tests.
+#[cfg(all(doctest, feature = "server"))]
+#[doc = include_str!("../docs/testing.md")]
+struct TestingGuide;

@@ -5,7 +5,7 @@ use super::{APP_NAME, Address, AddressRequest, Credential, KeyClass, policy};
 use crate::apdu::Transport;
 use crate::keys::DerivationPath;
 use crate::keys::ed25519::ExtendedKey;
-use crate::ledger::{Error, Session, Version};
+use crate::ledger::{Error, Session, Version, sized};
 
 const FIRST_WITH_BULK: Version = Version::new(2, 1, 0);
 const FIRST_WITH_SCRIPTS: Version = Version::new(3, 0, 0);
@@ -79,7 +79,7 @@ impl<T: Transport> Client<T> {
     /// Puts an address on the device's screen and waits for the user to confirm it.
     pub fn show_address(&mut self, request: &AddressRequest) -> Result<(), Error> {
         let data = self.request_address(request, AddressAction::Show)?;
-        Session::<T>::sized::<0>(&data, "the reply to showing an address").map(drop)
+        sized::<0>(&data, "the reply to showing an address").map(drop)
     }
 
     /// Fails if this app would not derive `request`. Nothing is sent.
@@ -143,7 +143,7 @@ impl<T: Transport> Client<T> {
             P1_FIRST_KEY => self.session.begin_call(header, &data)?,
             _ => self.session.continue_call(header, &data)?,
         };
-        ExtendedKey::from_bytes(&Session::<T>::sized::<64>(&reply, "an extended key")?)
+        ExtendedKey::from_bytes(&sized::<64>(&reply, "an extended key")?)
             .ok_or_else(|| Error::BadReply(format!("the key for {path} is not a valid point on the curve")))
     }
 

@@ -10,6 +10,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use zeroize::Zeroizing;
 
 use super::failure::{Exit, Failure, Result};
+use super::interrupt;
 
 /// A wait that is long enough to need explaining.
 pub const A_MOMENT: Duration = Duration::from_millis(400);
@@ -64,15 +65,11 @@ pub fn variable(name: &str) -> Option<Zeroizing<String>> {
 }
 
 /// Reads a line from the terminal without showing it. `None` if there is no terminal.
-pub fn ask_hidden(prompt: &str) -> Result<Option<Zeroizing<String>>> {
-    if !has_user() {
-        return Ok(None);
-    }
-    match rpassword::prompt_password(prompt) {
-        Err(error) if error.kind() == ErrorKind::Interrupted => {
-            Err(Failure::new(Exit::Interrupted, "interrupted"))
-        }
-        answer => Ok(answer.ok().map(Zeroizing::new)),
+pub fn ask_hidden(prompt: &str) -> Option<Zeroizing<String>> {
+    let has_user = io::stdin().is_terminal() || io::stderr().is_terminal();
+    match has_user.then(|| rpassword::prompt_password(prompt))? {
+        Err(error) if error.kind() == ErrorKind::Interrupted => interrupt::end(""),
+        answer => answer.ok().map(Zeroizing::new),
     }
 }
 
@@ -82,8 +79,4 @@ pub fn confirm(question: &str) -> bool {
     io::stdin().is_terminal()
         && write!(io::stderr(), "{question} [y/N] ").and_then(|()| io::stdin().read_line(&mut answer)).is_ok()
         && matches!(answer.trim().to_lowercase().as_str(), "y" | "yes")
-}
-
-fn has_user() -> bool {
-    io::stdin().is_terminal() || io::stderr().is_terminal()
 }

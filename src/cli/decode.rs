@@ -12,7 +12,7 @@ use crate::keys::text::{from_hex, unwrap_pasted};
 
 const EXAMPLES: &str = "\
 Examples:
-  echo d71000000d038000073c8000071780000000 | hollowkey decode cardano
+  hollowkey decode cardano d71000000d038000073c8000071780000000
   hollowkey decode fio apdu.log";
 
 #[derive(clap::Args)]
@@ -21,7 +21,8 @@ pub struct Args {
     /// Whose protocol it is
     wallet: Wallet,
 
-    /// Hex, one message a line, or a log with => before commands and <= before replies
+    /// A file of hex with one message a line, or a log with => before commands and <= before
+    /// replies; - for stdin; or the hex itself
     #[arg(default_value = "-")]
     file: PathBuf,
 }
@@ -35,7 +36,9 @@ enum Direction {
 const ARROWS: [(&str, Direction); 2] = [("=>", Direction::Command), ("<=", Direction::Reply)];
 
 pub fn run(args: &Args) -> Result<()> {
-    console::print(decode(args.wallet, &input::read_text(&args.file)?)?)
+    let pasted = args.file.to_str().filter(|text| !args.file.exists() && from_hex(text).is_some());
+    let text = pasted.map_or_else(|| input::read_text(&args.file), |text| Ok(Zeroizing::new(text.into())))?;
+    console::print(decode(args.wallet, &text)?)
 }
 
 /// The bytes are never printed back, since a pasted log may hold a PIN.

@@ -1,10 +1,11 @@
 //! Ctrl-C and SIGTERM: end at once, except in a step that must not be left half done.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 
 use super::console;
 use super::failure::{Exit, Failure, Result};
+use super::wallet::Wallet;
 
 static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// During a careful step: what to tell a user who will not wait for it.
@@ -19,17 +20,22 @@ pub fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<()> {
 }
 
 /// Installs the handler of the commands that talk to a device.
-pub fn install() -> Result<()> {
-    on_signal(|| {
-        match &*last_words() {
-            Some(_) if !FLAG.swap(true, Ordering::SeqCst) => {
-                return console::note("stopping as soon as it is safe; press Ctrl-C again to stop now");
-            }
-            Some(words) => console::error(format_args!("interrupted. {words}")),
-            None => console::error("interrupted; if the device is still asking, decline there"),
+pub fn install(wallet: Wallet) -> Result<()> {
+    on_signal(move || match &*last_words() {
+        Some(_) if !FLAG.swap(true, Ordering::SeqCst) => {
+            console::note("stopping as soon as it is safe; press Ctrl-C again to stop now");
         }
-        std::process::exit(Exit::Interrupted as i32);
+        Some(words) => end(&format!(". {words}")),
+        None if wallet.is_on_ledger() => end("; if the device is still asking, decline there"),
+        None => end(""),
     })
+}
+
+/// Ends the process as interrupted. A prompt and the handler can both see one Ctrl-C.
+pub fn end(advice: &str) -> ! {
+    static SAID: Once = Once::new();
+    SAID.call_once(|| console::error(format_args!("interrupted{advice}")));
+    std::process::exit(Exit::Interrupted as i32)
 }
 
 /// Raised by the first signal in a careful step.

@@ -58,22 +58,27 @@ fn manual() -> std::io::Result<Vec<u8>> {
     let mut root = Cli::command().disable_help_subcommand(true);
     root.build();
     let mut page = Vec::new();
-    clap_mangen::Man::new(root.clone()).render(&mut page)?;
+    let manual = clap_mangen::Man::new(root.clone());
+    manual.render_title(&mut page)?;
+    manual.render_name_section(&mut page)?;
+    page.extend(sections(&root)?.bytes());
 
     let commands =
         root.get_subcommands().flat_map(|command| [command].into_iter().chain(command.get_subcommands()));
     for command in commands {
-        let (manual, mut section) = (clap_mangen::Man::new(command.clone()), Vec::new());
-        manual.render_synopsis_section(&mut section)?;
-        manual.render_description_section(&mut section)?;
-        manual.render_options_section(&mut section)?;
-        if command.get_after_help().is_some() {
-            manual.render_extra_section(&mut section)?;
-        }
         let name = command.get_bin_name().unwrap_or_default().to_uppercase();
-        page.extend(
-            format!(".SH \"{name}\"\n{}", String::from_utf8_lossy(&section).replace(".SH ", ".SS ")).bytes(),
-        );
+        page.extend(format!(".SH \"{name}\"\n{}", sections(command)?.replace(".SH ", ".SS ")).bytes());
     }
     Ok(page)
+}
+
+fn sections(command: &clap::Command) -> std::io::Result<String> {
+    let (manual, mut text) = (clap_mangen::Man::new(command.clone()), Vec::new());
+    manual.render_synopsis_section(&mut text)?;
+    manual.render_description_section(&mut text)?;
+    manual.render_options_section(&mut text)?;
+    if command.get_after_help().is_some() {
+        manual.render_extra_section(&mut text)?;
+    }
+    Ok(String::from_utf8_lossy(&text).replace(".SH EXTRA", ".SH NOTES"))
 }

@@ -44,7 +44,7 @@ pub fn run(args: &Args) -> Result<()> {
         .first()
         .ok_or_else(|| Failure::input("there is no case to run; check the file and --only"))?
         .app;
-    interrupt::install()?;
+    interrupt::install(wallet)?;
 
     let verdicts: Vec<Verdict> = if args.device.spec(wallet)? == DeviceSpec::Emulator {
         cases.iter().map(|case| on_emulator(case, &args.device)).collect::<Result<_>>()?

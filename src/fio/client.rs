@@ -3,7 +3,7 @@ use super::{APP_NAME, check_path, key_string};
 use crate::apdu::Transport;
 use crate::keys::DerivationPath;
 use crate::keys::slip10::{Curve, PublicKey};
-use crate::ledger::{ByteOrder, Error, Session, Version, write_path};
+use crate::ledger::{ByteOrder, Error, Session, Version, sized, write_path};
 
 /// The host's end of the FIO app, versions 0.x and 1.x.
 pub struct Client<T> {
@@ -46,7 +46,7 @@ impl<T: Transport> Client<T> {
     fn request_key(&mut self, path: &DerivationPath, display: Display) -> Result<PublicKey, Error> {
         check_path(path)?;
         let reply = self.session.begin_call([INS_KEY, display as u8, 0], &write_path(path, self.order))?;
-        let reply = Session::<T>::sized::<REPLY_LENGTH>(&reply, "a key with its string")?;
+        let reply = sized::<REPLY_LENGTH>(&reply, "a key with its string")?;
         let (point, text) = reply.split_at(POINT_LENGTH);
         match PublicKey::from_sec1(Curve::K1, point) {
             Some(key) if key_string(&key).as_bytes() == text => Ok(key),

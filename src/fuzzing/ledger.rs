@@ -54,7 +54,7 @@ pub fn ledger_device(input: &[u8]) {
                     None => assert!(!std::mem::replace(&mut is_waiting, true), "two commands wait at once"),
                     Some(Outcome::Reply(reply)) => {
                         assert!(reply.status == Status::OK || reply.data.is_empty());
-                        assert!(!device.dialect().narrate(&command, Some(&reply)).reply.is_empty());
+                        assert!(!device.narrate(&command, Some(&reply)).reply.is_empty());
                     }
                     Some(_) => {}
                 }

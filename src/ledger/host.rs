@@ -6,7 +6,7 @@ use crate::apdu::{Command, Reply, Status, Transport};
 
 /// Asks the OS which app is open. This does not disturb a call in progress.
 pub fn identify(transport: &mut (impl Transport + ?Sized)) -> Result<AppInfo, Error> {
-    let reply = transport.exchange(&Command::new(GET_APP_NAME, &[]).to_bytes())?;
+    let reply = begin(transport, Command::new(GET_APP_NAME, &[]))?;
     match reply.status {
         Status::OK => {
             AppInfo::parse(&reply.data).ok_or_else(|| Error::BadReply("it does not name an app".into()))
@@ -14,6 +14,18 @@ pub fn identify(transport: &mut (impl Transport + ?Sized)) -> Result<AppInfo, Er
         // No policy applies to this query. Some apps use the word for a locked device.
         status::ISO_DENIED => Err(Error::Locked),
         other => Err(os_error(other).unwrap_or(Error::Status(other))),
+    }
+}
+
+/// Sends the first command of a call. If an earlier program left a call open, the refusal closes
+/// that call without running this command, so one more try is safe.
+fn begin(transport: &mut (impl Transport + ?Sized), command: Command<'_>) -> Result<Reply, Error> {
+    let reply = transport.exchange(&command.to_bytes())?;
+    match reply.status {
+        status::STILL_IN_CALL | status::WRONG_STATE | status::ISO_BUSY => {
+            Ok(transport.exchange(&command.to_bytes())?)
+        }
+        _ => Ok(reply),
     }
 }
 
@@ -31,6 +43,11 @@ fn means_other_app(status: Status) -> bool {
         status,
         APP_NOT_OPEN | UNKNOWN_COMMAND | MALFORMED | BAD_CLASS | ISO_UNKNOWN_INSTRUCTION | ISO_BAD_CLASS
     )
+}
+
+/// The data of a reply, which must have `N` bytes to be `what`.
+pub(crate) fn sized<const N: usize>(data: &[u8], what: &str) -> Result<[u8; N], Error> {
+    data.try_into().map_err(|_| Error::BadReply(format!("{what} has {N} bytes, not {}", data.len())))
 }
 
 /// A conversation with an app that has been identified.
@@ -71,30 +88,17 @@ impl<T: Transport> Session<T> {
 
     pub fn serial(&mut self) -> Result<[u8; 7], Error> {
         let data = self.begin_call([INS_SERIAL, 0, 0], &[])?;
-        Self::sized(&data, "a serial number")
+        sized(&data, "a serial number")
     }
 
-    /// Sends the first command of a call. If an earlier program left a call open, the refusal
-    /// closes that call without running this command, so one more try is safe.
-    pub fn begin_call(&mut self, header: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
-        let mut reply = self.send(header, data)?;
-        if matches!(reply.status, status::STILL_IN_CALL | status::WRONG_STATE | status::ISO_BUSY) {
-            reply = self.send(header, data)?;
-        }
+    pub fn begin_call(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
+        let reply = begin(&mut self.transport, Command::new([CLA, ins, p1, p2], data))?;
         self.check(reply)
     }
 
-    pub fn continue_call(&mut self, header: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
-        let reply = self.send(header, data)?;
+    pub fn continue_call(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
+        let reply = self.transport.exchange(&Command::new([CLA, ins, p1, p2], data).to_bytes())?;
         self.check(reply)
-    }
-
-    pub fn sized<const N: usize>(data: &[u8], what: &str) -> Result<[u8; N], Error> {
-        data.try_into().map_err(|_| Error::BadReply(format!("{what} has {N} bytes, not {}", data.len())))
-    }
-
-    fn send(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Reply, Error> {
-        Ok(self.transport.exchange(&Command::new([CLA, ins, p1, p2], data).to_bytes())?)
     }
 
     fn check(&self, reply: Reply) -> Result<Vec<u8>, Error> {

@@ -51,6 +51,8 @@ pub(super) enum Node {
 #[non_exhaustive]
 #[allow(missing_docs)]
 pub enum KeyError {
+    #[error("the input is empty; if it comes from `hollowkey export`, that failed first")]
+    Empty,
     #[error(
         "this looks like a private key or a seed, which is never needed here; give the account's extended public key"
     )]
@@ -272,7 +274,14 @@ impl FromStr for WatchKey {
     type Err = KeyError;
 
     fn from_str(text: &str) -> Result<Self, KeyError> {
-        let text = unwrap_pasted(text).trim_matches(['\'', '‘', '’']);
+        let is_comment =
+            |line: &str| ["#", "//", "```"].iter().any(|start| unwrap_pasted(line).starts_with(start));
+        let mut kept = Zeroizing::new(String::with_capacity(text.len() + 1));
+        kept.extend(text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]));
+        let text = unwrap_pasted(&kept).trim_matches(['\'', '‘', '’']);
+        if text.is_empty() {
+            return Err(KeyError::Empty);
+        }
         if text.starts_with(['[', '{']) { Self::from_json(text) } else { Self::from_text(text) }
     }
 }

@@ -26,6 +26,7 @@ fn decode_reads_hex_logs_and_our_own_trace() {
             .ok()
             .starts_with("=> which app is open?\n<= Cardano ADA 7.2.1\n=> get the version\n")
     );
+    assert_eq!(run("decode fio D700000000").ok(), "=> get the version\n");
     decode("cardano", "d700000000\nd70").fails(2, "line 2");
 }
 

@@ -226,3 +226,21 @@ fn a_read_without_pin_accepts_only_a_point() {
         assert!(matches!(Client::connect(wire).unwrap().key_without_pin(Curve::K1), Err(Error::BadReply(_))));
     }
 }
+
+#[test]
+fn a_card_that_hides_its_name_or_its_certificate_is_unverified() {
+    let rename = |mut page: Vec<u8>| {
+        while let Some(at) = page.windows(8).position(|text| text == b"EMULATOR") {
+            page[at..at + 8].copy_from_slice(b"CRYPTNOX");
+        }
+        page
+    };
+    for change in [rename, |_| Vec::new(), |_| vec![0xff; 255]] {
+        let mut card = card();
+        let wire = Wire(|command: &[u8]| {
+            card.exchange(command)
+                .map(|reply| if command[1] == 0xf7 { Reply::ok(change(reply.data)) } else { reply })
+        });
+        assert_eq!(Client::connect(wire).unwrap().origin(), Origin::Unverified);
+    }
+}

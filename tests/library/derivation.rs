@@ -24,7 +24,7 @@ fn published_vectors() -> Option<Value> {
     let Ok(text) = std::fs::read_to_string(&file) else {
         assert!(std::env::var_os("CI").is_none(), "{file} is missing");
         // Written directly, because the test harness hides `eprintln!` of a passing test.
-        writeln!(std::io::stderr(), "NOT RUN: the SLIP-10 and BIP32 vectors; {file} is missing").unwrap();
+        let _ = writeln!(std::io::stderr(), "NOT RUN: the SLIP-10 and BIP32 vectors; {file} is missing");
         return None;
     };
     Some(serde_json::from_str(&text).unwrap())

@@ -57,13 +57,15 @@ fn patterns() -> impl Strategy<Value = String> {
     })
 }
 
+type Peer<'a> = &'a dyn Fn(&[u32]) -> Vec<u8>;
+
 proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
     fn keys_are_those_of_both_peers(byte in any::<u8>(), pattern in patterns(), threads in 1..5_usize) {
         let (bitcoin, cardano) = (bitcoin_key(byte), cardano_key(byte));
-        let peers: [(_, &dyn Fn(&[u32]) -> Vec<u8>); 2] = [
+        let peers: [(_, Peer<'_>); 2] = [
             (bitcoin.to_string(), &|path| bitcoin_child(&bitcoin, path).public_key.serialize().to_vec()),
             (hex::encode(cardano), &|path| cardano_child(&cardano, path).public_key().to_vec()),
         ];
@@ -192,7 +194,7 @@ fn every_form_of_a_key_gives_that_key_and_its_defaults() {
         bech32("acct_xvk", &bytes),
         bech32("xpub", &bytes).to_uppercase(),
         format!("\u{feff}\"0x{} {}\"\r\n", &digits[..64], digits[64..].to_uppercase()),
-        format!("5840{digits}"),
+        format!("# savings\n```\n5840{digits}\n```"),
         format!(
             r#"[{{"path": "m/1852'/1815'/0'", "public_key": "{}", "chain_code": "{}"}}]"#,
             &digits[..64],
@@ -240,7 +242,8 @@ fn what_is_not_a_key_to_watch_is_explained() {
         (format!("{xpub}\n{xpub}"), KeyError::NotOne(2)),
         ("[]".into(), KeyError::NotOne(0)),
         (tampered, KeyError::Inconsistent),
-        (String::new(), KeyError::Unrecognized),
+        ("hello.json".into(), KeyError::Unrecognized),
+        (String::new(), KeyError::Empty),
     ] {
         assert_eq!(text.parse::<WatchKey>(), Err(expected), "{text}");
     }

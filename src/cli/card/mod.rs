@@ -8,6 +8,7 @@ use self::session::{CardArgs, CurveArg, Session};
 use super::device::DeviceArgs;
 use super::failure::Result;
 use super::output::{self, ReportFormat};
+use super::wallet::Wallet;
 use super::{console, interrupt};
 use crate::cryptnox::{self, Error, Export};
 use crate::keys::DerivationPath;
@@ -87,7 +88,7 @@ enum Switch {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    interrupt::install()?;
+    interrupt::install(Wallet::Cryptnox)?;
     let open = || Session::open(&args.device, &args.card);
     match &args.command {
         Command::Info { paths, format } => info(open()?, *paths, *format),

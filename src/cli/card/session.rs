@@ -141,7 +141,7 @@ impl Session {
                 "the card needs its {name}, and there is no terminal to ask on; set {variable}{hint}"
             ))
         };
-        parse(&console::ask_hidden(prompt)?.ok_or_else(missing)?, "what was typed")
+        parse(&console::ask_hidden(prompt).ok_or_else(missing)?, "what was typed")
     }
 
     /// Runs `action`, which moves the current key and puts it back. If the key is left astray, the

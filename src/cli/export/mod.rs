@@ -123,7 +123,7 @@ pub fn run(args: &Args) -> Result<()> {
     for path in args.record.iter().chain(&args.single_file()) {
         files::check(path, args.existing())?;
     }
-    interrupt::install()?;
+    interrupt::install(args.wallet)?;
     match args.wallet {
         Wallet::Cardano => cardano::export(args),
         Wallet::Fio => fio::export(args),

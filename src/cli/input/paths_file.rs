@@ -38,6 +38,10 @@ pub fn parse(text: &str) -> Result<Vec<(u64, PathPattern)>> {
         if Some(&cells) == header_cells.as_ref() {
             continue;
         }
+        if cells.iter().any(swallows_a_path) {
+            let problem = "a quoted cell runs on over a line that holds a path; close its quote";
+            return Err(at_line(Failure::input(problem)));
+        }
         if header.is_none() && cells.iter().filter(|cell| is_path(cell)).count() > 1 {
             return Err(at_line(Failure::input("there are several paths on this line; put each on its own")));
         }
@@ -60,14 +64,15 @@ pub fn parse(text: &str) -> Result<Vec<(u64, PathPattern)>> {
     }
 }
 
-/// Blanks whole-line comments and Excel's `sep=` line, so that a quote mark in one opens nothing.
-/// A `#` with a delimiter after it is a column's name.
+/// Blanks whole-line comments, code fences and Excel's `sep=` line, so that a quote mark in one
+/// opens nothing. A first cell of `#` or `#12` is a column of row numbers, and no comment.
 fn without_comments(text: &str) -> String {
     let is_comment = |line: &str| {
         let line = line.trim_start_matches(is_blank);
-        let is_numbered_header =
-            line.as_bytes().get(1).is_some_and(|next| DELIMITERS.contains(next)) && names_paths(line);
-        line.starts_with('#') && !is_numbered_header || line.starts_with("//") || line.starts_with("sep=")
+        match line.strip_prefix('#').map(|rest| rest.trim_start_matches(|c: char| c.is_ascii_digit())) {
+            Some(rest) => !rest.bytes().next().is_some_and(|next| DELIMITERS.contains(&next)),
+            None => ["//", "```", "sep="].iter().any(|start| line.starts_with(start)),
+        }
     };
     text.lines()
         .flat_map(|line| [if is_comment(line) || line.is_empty() { " " } else { line }, "\n"])
@@ -109,8 +114,12 @@ fn is_path(cell: &str) -> bool {
         && cell.parse::<PathPattern>().is_ok()
 }
 
+fn swallows_a_path(cell: &str) -> bool {
+    cell.lines().skip(1).flat_map(|line| line.split(DELIMITERS.map(char::from))).any(is_path)
+}
+
 fn names_paths(cell: &str) -> bool {
-    cell.to_lowercase().contains("path")
+    content(cell).to_lowercase().contains("path")
 }
 
 fn column_of(row: &Row, test: fn(&str) -> bool) -> Result<usize> {
@@ -152,7 +161,8 @@ mod tests {
             utf16(list, u16::to_be_bytes),
             b"m/44\x92/0\x92/1\x92\rm/44\x92/0\x92/2\x92".into(),
             "# the \"cold\n\n  44h/0h/1h  # rent, food\n// more\n44H/0H/2H/".into(),
-            "m/44'/0'/1-2'".into(),
+            "```\nm/44'/0'/1-2'\n#44'/0'/3'\n```".into(),
+            "no,path\n#1,m/44'/0'/1'\n#2,m/44'/0'/2'\n".into(),
             "Paths of 2026;;\n;;\nOpened;Derivation Path;Note\n01/02/2026;m/44'/0'/1';a, b\n;;\n02/02/2026;m/44'/0'/2';\"x\ny\"\n".into(),
             "sep=,\n#,path,old path\n1,\"m/44'/0'/1'\",m/1'\n#,path,old path\n2,m/44'/0'/2',m/2'\n".into(),
             "01/02/2026\tm/44'/0'/1'\n02/02/2026\tm/44'/0'/2'\n".into(),
@@ -169,6 +179,8 @@ mod tests {
             ("note,path\r\n\"a\r\nb\",m/1'\r\nc,\r\n", "line 4: the path column is empty"),
             ("m/1'\nm/2',m/3'\n", "line 2: there are several"),
             ("old path,new path\nm/1',m/2'\n", "line 1: several columns"),
+            ("m/44'/x  # the old path\nm/44'/1\n", "line 1: "),
+            ("path,note\nm/1',\"open\nm/2',b\n", "line 2: a quoted cell"),
             ("path\n", "no path"),
             ("PK\x03\x04", "save it as CSV"),
         ] {

@@ -14,7 +14,7 @@ use super::{
     Answer, App, AppInfo, Button, Dialect, Ending, Execution, Firmware, Page, Review, ReviewRecord, Screen,
     Settings, status,
 };
-use crate::apdu::{Outcome, Reply, Status, VirtualDevice};
+use crate::apdu::{Narration, Outcome, Reply, Status, VirtualDevice};
 
 /// The most reviews, undelivered pages and notices that a device remembers, of each.
 const HISTORY: usize = 1000;
@@ -129,6 +129,11 @@ impl Device {
             Some(app) => AppInfo { name: app.name().into(), version: app.version().to_string() },
             None => AppInfo { name: DASHBOARD.into(), version: DASHBOARD_VERSION.into() },
         }
+    }
+
+    /// Puts an exchange with the open app into words.
+    pub fn narrate(&self, command: &[u8], reply: Option<&Reply>) -> Narration {
+        self.dialect().narrate(command, reply)
     }
 
     pub(crate) fn dialect(&self) -> Dialect {

@@ -63,9 +63,12 @@ pub(super) struct Tree<S: Scheme> {
     /// From the first step that is a range. Those before it are already taken, to get the root.
     steps: Vec<Step>,
     leaf_count: u64,
-    /// The table and the root's point. `None` if there are too few keys to pay for them.
-    tools: OnceLock<Option<(Table<S>, Point<S::Field>)>>,
+    /// `None` if there are too few keys to pay for them.
+    tools: OnceLock<Option<Tools<S>>>,
 }
+
+/// The table, and the root's point.
+type Tools<S> = (Table<S>, Point<<S as Scheme>::Field>);
 
 impl<S: Scheme> Tree<S> {
     pub fn new(root: S::Node, steps: &[Step]) -> Self {
