@@ -103,7 +103,7 @@ fn parse_every_way(text: &str) {
         let scan = Scan::new(&key, &"0/0".parse().unwrap(), key.default_kind(), key.default_network());
         assert_eq!(scan.unwrap().iter().count(), 1);
     }
-    if let Ok(patterns) = input::paths_file::parse(text) {
+    if let Ok(patterns) = input::paths_file::parse(text, 100) {
         assert!(patterns.iter().all(|&(line, _)| (1..=text.lines().count() as u64).contains(&line)));
     }
     for wallet in [Wallet::Cardano, Wallet::Fio, Wallet::Cryptnox] {

@@ -174,7 +174,7 @@ impl Args {
             |failure: Failure| failure.within(self.paths_file.clone().unwrap_or_default().display());
         match &self.paths_file {
             Some(file) => {
-                let listed = paths_file::parse(&input::read_text(file)?).map_err(in_file)?;
+                let listed = paths_file::parse(&input::read_text(file)?, MAX_KEYS).map_err(in_file)?;
                 patterns.extend(listed.into_iter().map(|(line, pattern)| (Some(line), pattern)));
             }
             None if patterns.is_empty() => patterns.push((None, default.parse()?)),

@@ -17,7 +17,7 @@ struct Row {
 
 /// Each pattern with its line. A row that is neither a path, a comment, blank, nor above or the
 /// same as the header is an error, so that no key is skipped in silence.
-pub fn parse(text: &str) -> Result<Vec<(u64, PathPattern)>> {
+pub fn parse(text: &str, max_rows: u64) -> Result<Vec<(u64, PathPattern)>> {
     let text = without_comments(text);
     let delimiter =
         DELIMITERS.into_iter().rev().max_by_key(|&delimiter| fit(&text, delimiter)).unwrap_or(b',');
@@ -54,6 +54,11 @@ pub fn parse(text: &str) -> Result<Vec<(u64, PathPattern)>> {
         let pattern = cell.parse().map_err(|error| {
             at_line(Failure::from(error).advise("If the line is a title or a note, start it with #."))
         })?;
+        if patterns.len() as u64 == max_rows {
+            return Err(at_line(Failure::input(format!(
+                "this is past the limit of {max_rows} keys for one export; split the file"
+            ))));
+        }
         patterns.push((line, pattern));
     }
     match patterns.is_empty() {
@@ -142,7 +147,7 @@ mod tests {
     use crate::cli::input::decode;
 
     fn read(bytes: &[u8]) -> Result<Vec<String>> {
-        let patterns = parse(&decode(bytes).map_err(Failure::input)?)?;
+        let patterns = parse(&decode(bytes).map_err(Failure::input)?, 2)?;
         Ok(patterns.iter().flat_map(|(_, pattern)| pattern.paths()).map(|path| path.to_string()).collect())
     }
 
@@ -181,6 +186,7 @@ mod tests {
             ("old path,new path\nm/1',m/2'\n", "line 1: several columns"),
             ("m/44'/x  # the old path\nm/44'/1\n", "line 1: "),
             ("path,note\nm/1',\"open\nm/2',b\n", "line 2: a quoted cell"),
+            ("1'\n2'\n3'\nnever read", "line 3: this is past the limit"),
             ("path\n", "no path"),
             ("PK\x03\x04", "save it as CSV"),
         ] {
