@@ -116,10 +116,10 @@ impl<H: Hosted> Hub<H> {
         };
         match outcome {
             Outcome::Reply(reply) => Delivery::Reply(reply),
-            Outcome::Late(reply, delay) => {
-                tokio::time::sleep(delay).await;
-                Delivery::Reply(reply)
-            }
+            Outcome::Late(reply, delay) => match tokio::time::timeout(delay, self.detached()).await {
+                Ok(()) => Delivery::Disconnect,
+                Err(_) => Delivery::Reply(reply),
+            },
             Outcome::Silence(_) => Delivery::Silence,
             Outcome::Disconnect(_) => Delivery::Disconnect,
         }

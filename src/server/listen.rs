@@ -29,9 +29,10 @@ pub(super) fn bind(address: Option<IpAddr>, port: u16) -> Result<(u16, Vec<TcpLi
 
 fn listen(address: IpAddr, port: u16) -> io::Result<TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4()? } else { TcpSocket::new_v6()? };
-    // Lets a restart take its port back at once. With port 0 it would let two servers pick the
-    // same one, and on Windows it would let one take another's.
+    // Lets a restart take its port back at once. Set before picking a free port, it would let two
+    // servers pick the same one; and on Windows it would let one take another's.
     socket.set_reuseaddr(cfg!(unix) && port != 0)?;
     socket.bind(SocketAddr::new(address, port))?;
+    socket.set_reuseaddr(cfg!(unix))?;
     socket.listen(BACKLOG)
 }

@@ -52,8 +52,10 @@ fn faults_answer_wrongly_late_or_never() {
     port.send(VERSION);
     eventually(|| emulator.state()["faults"] == json!([]));
     assert_eq!(emulator.connect().exchange(VERSION), VERSION_REPLY, "a late reply holds up nobody else");
+    emulator.post("/hollowkey/faults", json!({ "fault": "delay", "ms": 3_600_000 }));
+    let over_http = emulator.request("POST /apdu", "", &json!({ "data": VERSION }).to_string());
     emulator.control("unplug");
-    assert_eq!(port.reply(), None, "and it had not come yet");
+    assert_eq!((port.reply(), over_http.text()), (None, String::new()), "and neither had come yet");
 
     for bad in [
         json!({ "fault": "status" }),

@@ -258,3 +258,13 @@ fn a_signal_ends_it_cleanly_even_in_a_review() {
         assert_eq!(emulator.process.wait().unwrap().code(), Some(0));
     }
 }
+
+#[test]
+fn a_restart_gets_its_port_back_at_once() {
+    let first = Emulator::start("cardano");
+    let port = first.api_port;
+    first.state();
+    drop(first);
+    let again = hollowkey(&format!("emulate cardano --apdu-port 0 --api-port {port}")).spawn().unwrap();
+    assert_eq!(Emulator::ready(again).api_port, port);
+}
