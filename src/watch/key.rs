@@ -80,7 +80,7 @@ pub enum KeyError {
     #[error("the JSON's fields disagree about the key; export it again")]
     Inconsistent,
     #[error(
-        "this is not a key in a known form; give an xpub, ypub or zpub, acct_xvk1…, 64 bytes of hex, or the JSON of `hollowkey export`"
+        "this is not a key in a known form; give an xpub, ypub or zpub, acct_xvk1…, 64 bytes of hex, or the output of `hollowkey export --format json`"
     )]
     Unrecognized,
 }
