@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use zeroize::Zeroizing;
 
+use super::connection::Connection;
 use super::console::{self, A_MOMENT};
 use super::failure::{Failure, Result, refuse_flags};
 use super::wallet::Wallet;
-use crate::apdu::{InProcess, Reply, Transport, TransportError};
+use crate::apdu::{InProcess, Transport, TransportError};
 use crate::cryptnox::{self, Card, system_entropy};
 use crate::keys::text::quoted;
 use crate::keys::{Seed, TEST_MNEMONIC};
@@ -120,18 +121,6 @@ pub struct DeviceArgs {
     pub trace: bool,
 }
 
-/// A device that is this process's alone until it is dropped.
-pub struct Connection {
-    transport: Box<dyn Transport>,
-    _lock: Option<DeviceLock>,
-}
-
-impl Transport for Connection {
-    fn exchange(&mut self, command: &[u8]) -> Result<Reply, TransportError> {
-        self.transport.exchange(command)
-    }
-}
-
 impl DeviceArgs {
     /// The device to use for `wallet`. It never falls back to an emulator.
     pub fn spec(&self, wallet: Wallet) -> Result<DeviceSpec> {
@@ -160,9 +149,12 @@ impl DeviceArgs {
             DeviceSpec::Emulator => {
                 Box::new(InProcess::new(Card::with_seed(&self.seed.seed()?, system_entropy)))
             }
-            spec => return spec.connect(Patience::Unlimited).map_err(|error| spec.explain(error)),
+            spec => {
+                let connection = spec.connect(Patience::Unlimited).map_err(|error| spec.explain(error))?;
+                return Ok(if wallet.is_on_ledger() { connection.explaining_waits() } else { connection });
+            }
         };
-        Ok(Connection { transport, _lock: None })
+        Ok(Connection::new(transport, None))
     }
 }
 
@@ -205,7 +197,7 @@ impl DeviceSpec {
                 ));
             }
         };
-        Ok(Connection { transport, _lock: lock })
+        Ok(Connection::new(transport, lock))
     }
 
     fn lock(&self, name: &str, patience: Patience) -> Result<Option<DeviceLock>, TransportError> {

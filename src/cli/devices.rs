@@ -2,8 +2,9 @@
 
 use serde::Serialize;
 
+use super::connection::Connection;
 use super::console;
-use super::device::{Connection, DeviceSpec, NO_LEDGER, Patience};
+use super::device::{DeviceSpec, NO_LEDGER, Patience};
 use super::failure::{Exit, Failure, Result};
 use super::output::{self, ReportFormat};
 use crate::cryptnox;

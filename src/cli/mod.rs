@@ -2,6 +2,7 @@
 
 mod args;
 mod card;
+mod connection;
 mod console;
 pub(crate) mod decode;
 mod derive;

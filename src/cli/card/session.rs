@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use crate::cli::device::{Connection, DeviceArgs, DeviceSpec};
+use crate::cli::connection::Connection;
+use crate::cli::device::{DeviceArgs, DeviceSpec};
 use crate::cli::failure::{Exit, Failure, Result};
 use crate::cli::wallet::Wallet;
 use crate::cli::{console, interrupt};

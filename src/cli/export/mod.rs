@@ -8,7 +8,8 @@ use std::io;
 use std::path::PathBuf;
 
 use super::card::session::{CardArgs, CurveArg};
-use super::device::{Connection, DeviceArgs};
+use super::connection::Connection;
+use super::device::DeviceArgs;
 use super::failure::{Failure, Result, refuse_flags};
 use super::input::{self, paths_file};
 use super::output::files::{self, Existing};
