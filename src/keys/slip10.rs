@@ -13,6 +13,7 @@ use super::{HARDENED, Seed};
 
 /// The curve of a key tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Curve {
     /// secp256k1.

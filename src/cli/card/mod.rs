@@ -4,7 +4,7 @@ pub mod session;
 
 use serde_json::{Value, json};
 
-use self::session::{CardArgs, CurveArg, Session};
+use self::session::{CardArgs, Session};
 use super::device::DeviceArgs;
 use super::failure::Result;
 use super::output::{self, ReportFormat};
@@ -52,7 +52,7 @@ enum Command {
         path: String,
         /// The key tree
         #[arg(long, default_value = "k1")]
-        curve: CurveArg,
+        curve: Curve,
     },
     /// Turn a way of reading keys on or off; needs the PUK
     Allow {
@@ -93,7 +93,7 @@ pub fn run(args: &Args) -> Result<()> {
     match &args.command {
         Command::Info { paths, format } => info(open()?, *paths, *format),
         Command::Derive { path, curve } => {
-            let (path, curve): (DerivationPath, Curve) = (path.parse()?, (*curve).into());
+            let (path, curve): (DerivationPath, _) = (path.parse()?, *curve);
             cryptnox::check_path(&path)?;
             let mut session = open()?;
             session.unlock()?;

@@ -11,23 +11,6 @@ use crate::cryptnox::{Client, ClientOptions, Error, FormError, LastTry, Origin, 
 use crate::keys::DerivationPath;
 use crate::keys::slip10::Curve;
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum CurveArg {
-    /// secp256k1
-    K1,
-    /// P-256
-    R1,
-}
-
-impl From<CurveArg> for Curve {
-    fn from(curve: CurveArg) -> Self {
-        match curve {
-            CurveArg::K1 => Self::K1,
-            CurveArg::R1 => Self::R1,
-        }
-    }
-}
-
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Cryptnox")]
 pub struct CardArgs {

@@ -8,7 +8,7 @@ use crate::keys::slip10::{Curve, PublicKey};
 use crate::watch::{self, Kind, Network};
 
 pub fn export(args: &Args) -> Result<()> {
-    let curve = args.curve.map_or(Curve::K1, Curve::from);
+    let curve = args.curve.unwrap_or(Curve::K1);
     let wants_xpubs = args.xpub || args.format == Format::Descriptor;
     refuse_flags(
         &[("--curve r1", wants_xpubs && curve == Curve::R1)],

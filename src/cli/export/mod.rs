@@ -7,7 +7,7 @@ mod fio;
 use std::io;
 use std::path::PathBuf;
 
-use super::card::session::{CardArgs, CurveArg};
+use super::card::session::CardArgs;
 use super::connection::Connection;
 use super::device::DeviceArgs;
 use super::failure::{Failure, Result, refuse_flags};
@@ -17,6 +17,7 @@ use super::output::keys::{self, ExportedKey};
 use super::tap::Tap;
 use super::wallet::Wallet;
 use super::{console, interrupt, output, recording};
+use crate::keys::slip10::Curve;
 use crate::keys::{DerivationPath, PathPattern};
 use crate::watch::{Kind, Network};
 
@@ -71,7 +72,7 @@ pub struct Args {
 
     /// The key tree [default: k1]
     #[arg(long, help_heading = "Cryptnox")]
-    curve: Option<CurveArg>,
+    curve: Option<Curve>,
 
     /// Export BIP32 extended keys
     #[arg(long, help_heading = "Cryptnox")]
