@@ -33,8 +33,6 @@ const VERSIONS: [(u32, Kind, Network); 6] = [
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WatchKey {
     pub(super) node: Node,
-    /// False if the form shows that this is not a Cardano account with a stake key of its own.
-    pub(super) may_be_account: bool,
     kind: Kind,
     network: Network,
     emulated: bool,
@@ -88,20 +86,13 @@ pub enum KeyError {
 impl WatchKey {
     /// A Cardano account key.
     pub fn cardano_account(key: ExtendedKey) -> Self {
-        Self {
-            node: Node::Ed25519(key),
-            may_be_account: true,
-            kind: Kind::Base,
-            network: Network::Mainnet,
-            emulated: false,
-        }
+        Self { node: Node::Ed25519(key), kind: Kind::Base, network: Network::Mainnet, emulated: false }
     }
 
     /// A secp256k1 key, read as an xpub is. `None` for a key on another curve.
     pub fn secp256k1(node: PublicNode) -> Option<Self> {
         let key = Self {
             node: Node::Secp256k1(node),
-            may_be_account: false,
             kind: Kind::P2pkh,
             network: Network::Mainnet,
             emulated: false,
@@ -260,13 +251,18 @@ impl WatchKey {
                 Self { kind: Kind::for_path(path), network: Network::for_path(path), ..self }
             }
             (_, Ok(KeyClass::Account)) => self,
-            (_, Ok(KeyClass::ByronAccount)) => Self { kind: Kind::Byron, ..self.not_an_account() },
+            (_, Ok(KeyClass::ByronAccount)) => Self { kind: Kind::Byron, ..self },
             _ => self.not_an_account(),
         }
     }
 
+    /// False if the form shows that this is not a Cardano account with a stake key of its own.
+    pub(super) fn may_be_account(&self) -> bool {
+        self.kind == Kind::Base
+    }
+
     fn not_an_account(self) -> Self {
-        Self { may_be_account: false, kind: Kind::Key, ..self }
+        Self { kind: Kind::Key, ..self }
     }
 }
 

@@ -82,7 +82,7 @@ impl Scan {
                     let stake = account
                         .child(2)
                         .and_then(|role| role.child(0))
-                        .filter(|_| key.may_be_account && steps.len() == 2);
+                        .filter(|_| key.may_be_account() && steps.len() == 2);
                     stake_hash = blake2b224(stake.ok_or(ScanError::NotAnAccount)?.public_key());
                 }
                 AnyTree::Ed25519(Tree::new(account, steps))
