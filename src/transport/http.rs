@@ -4,6 +4,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use ureq::Agent;
 
+use super::MAY_BE_IN_REVIEW;
 use super::lock::name_of_port;
 use super::tcp::{self, CONNECT_TIMEOUT, MAX_REPLY};
 use crate::apdu::{Reply, Transport, TransportError};
@@ -65,9 +66,7 @@ impl Transport for Http {
         let response =
             request.config().timeout_global(self.timeout).build().send(body).and_then(read_json).map_err(
                 |error| match error {
-                    ureq::Error::Timeout(_) => TransportError::NoReply(
-                        "it may be showing a review; answer that and try again".into(),
-                    ),
+                    ureq::Error::Timeout(_) => TransportError::NoReply(MAY_BE_IN_REVIEW.into()),
                     ureq::Error::StatusCode(403) => TransportError::PermissionDenied(
                         "the emulator refuses this host name; start it with --allow-host".into(),
                     ),

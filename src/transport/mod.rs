@@ -15,3 +15,6 @@ pub use lock::DeviceLock;
 pub use tcp::Tcp;
 #[cfg(all(any(test, fuzzing), feature = "cli"))]
 pub(crate) use tcp::read_reply;
+
+/// The likeliest reason that a Ledger does not answer in time.
+const MAY_BE_IN_REVIEW: &str = "it may be showing a review; answer that and try again";

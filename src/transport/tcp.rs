@@ -2,6 +2,7 @@ use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
+use super::MAY_BE_IN_REVIEW;
 use super::lock::name_of_port;
 use crate::apdu::{Reply, Status, Transport, TransportError};
 
@@ -89,9 +90,7 @@ pub(crate) fn read_reply(stream: &mut impl Read) -> Result<Reply, TransportError
 
 fn from_io(error: io::Error) -> TransportError {
     match error.kind() {
-        ErrorKind::WouldBlock | ErrorKind::TimedOut => {
-            TransportError::NoReply("it may be showing a review; answer that and try again".into())
-        }
+        ErrorKind::WouldBlock | ErrorKind::TimedOut => TransportError::NoReply(MAY_BE_IN_REVIEW.into()),
         ErrorKind::UnexpectedEof => {
             TransportError::Disconnected("it was reset, unplugged or stopped; check it and try again".into())
         }

@@ -10,6 +10,7 @@ use std::time::Duration;
 #[cfg(feature = "hid")]
 pub use usb::{UDEV_RULE, Usb, UsbLedger, list};
 
+use super::MAY_BE_IN_REVIEW;
 use crate::apdu::{Reply, Transport, TransportError};
 
 /// One HID report, without a report id.
@@ -80,7 +81,7 @@ impl<R: Reports> Hid<R> {
         let mut received = Vec::new();
         for sequence in 0..=u16::MAX {
             let report = match sequence {
-                0 => self.read_own(self.timeout, "it may be showing a review; answer that and try again")?,
+                0 => self.read_own(self.timeout, MAY_BE_IN_REVIEW)?,
                 _ => self.read_own(
                     Some(BETWEEN_REPORTS),
                     "part of its reply was lost; reconnect it and try again",
