@@ -11,6 +11,7 @@ pub mod fio;
 pub mod fuzzing;
 pub mod keys;
 pub mod ledger;
+mod recent;
 #[cfg(feature = "server")]
 pub mod server;
 pub mod transport;

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::apdu::{Narration, Outcome, Reply};
 use crate::ledger::Dialect;
+use crate::recent::remember;
 
 const CAPACITY: usize = 500;
 /// Longer than any command that a Ledger app takes.
@@ -67,11 +68,8 @@ pub(super) struct History {
 
 impl History {
     pub fn push(&mut self, words: Words) {
-        if self.exchanges.len() == CAPACITY {
-            self.exchanges.pop_front();
-        }
         self.last_id += 1;
-        self.exchanges.push_back(Exchange { id: self.last_id, words, outcome: None });
+        remember(&mut self.exchanges, CAPACITY, Exchange { id: self.last_id, words, outcome: None });
     }
 
     /// The exchange that has no outcome yet. There is one at most, since commands take turns.

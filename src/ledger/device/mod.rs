@@ -15,6 +15,7 @@ use super::{
     Settings, status,
 };
 use crate::apdu::{Narration, Outcome, Reply, Status, VirtualDevice};
+use crate::recent::remember;
 
 /// The most reviews, undelivered pages and notices that a device remembers, of each.
 const HISTORY: usize = 1000;
@@ -196,6 +197,7 @@ impl Device {
         if let Some(review) = reviews.next() {
             remember(
                 &mut self.state.reviews,
+                HISTORY,
                 ReviewRecord { screens: review.screens().to_vec(), answer: None },
             );
             self.state.waiting =
@@ -211,11 +213,11 @@ impl Device {
             Ending::Reply(reply) => reply,
             Ending::Dropped(cause) => return self.drop_command(cause),
             Ending::NotEmulated => {
-                remember(&mut self.notices, Self::NOT_EMULATED.into());
+                remember(&mut self.notices, HISTORY, Self::NOT_EMULATED.into());
                 status::UNKNOWN_INSTRUCTION.into()
             }
             Ending::Reset(cause) => {
-                remember(&mut self.notices, format!("a real device would reset here: {cause}"));
+                remember(&mut self.notices, HISTORY, format!("a real device would reset here: {cause}"));
                 self.return_to_idle();
                 return Outcome::Disconnect(cause);
             }
@@ -228,7 +230,7 @@ impl Device {
     }
 
     fn drop_command(&mut self, cause: &'static str) -> Outcome {
-        remember(&mut self.notices, format!("dropped with no reply, as on a real device: {cause}"));
+        remember(&mut self.notices, HISTORY, format!("dropped with no reply, as on a real device: {cause}"));
         Outcome::Silence(cause)
     }
 
@@ -326,7 +328,7 @@ impl Device {
             }
         };
         if page != self.displayed {
-            remember(&mut self.drawn, page.clone());
+            remember(&mut self.drawn, HISTORY, page.clone());
             self.displayed = page;
         }
     }
@@ -340,11 +342,4 @@ impl VirtualDevice for Device {
     fn poll_outcome(&mut self) -> Option<Outcome> {
         self.outcome.take()
     }
-}
-
-fn remember<T>(history: &mut VecDeque<T>, item: T) {
-    if history.len() == HISTORY {
-        history.pop_front();
-    }
-    history.push_back(item);
 }

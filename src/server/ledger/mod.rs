@@ -18,6 +18,7 @@ use super::history::Words;
 use super::hub::{Hosted, Hub, Verdict};
 use crate::apdu::{Outcome, VirtualDevice};
 use crate::ledger::{Button, Device};
+use crate::recent::remember;
 
 const MAX_EVENTS: usize = 4096;
 /// Rules that keep the screen changing for longer than this are going round in a circle.
@@ -81,11 +82,8 @@ impl LedgerHost {
     }
 
     fn publish(&mut self, event: Event) {
-        if self.events.len() == MAX_EVENTS {
-            self.events.pop_front();
-        }
         let _ = self.streams.send(event.clone());
-        self.events.push_back(event);
+        remember(&mut self.events, MAX_EVENTS, event);
     }
 
     fn reset(&mut self) {
