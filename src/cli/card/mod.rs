@@ -158,7 +158,8 @@ fn info(mut session: Session, with_paths: bool, format: ReportFormat) -> Result<
         ]);
     }
     if with_paths {
-        session.unlock()?;
+        session.client.require_key()?;
+        session.verify_pin()?;
         for (name, curve) in [("k1_path", Curve::K1), ("r1_path", Curve::R1)] {
             match session.client.current_path(curve) {
                 // A card with a loaded key, and no seed, has no r1 tree.

@@ -80,10 +80,15 @@ impl Session {
         })
     }
 
-    /// Opens the channel and verifies the PIN, with one try at most.
+    /// Opens the channel and verifies the PIN.
     pub fn unlock(&mut self) -> Result<()> {
         self.client.require_key()?;
         self.open_channel()?;
+        self.verify_pin()
+    }
+
+    /// Verifies the PIN in the open channel, with one try at most.
+    pub fn verify_pin(&mut self) -> Result<()> {
         let tries = self.client.pin_tries()?;
         let last_try = match tries {
             0 => return Err(Error::PinBlocked.into()),
