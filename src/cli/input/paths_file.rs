@@ -24,11 +24,14 @@ pub fn parse(text: &str, max_rows: u64) -> Result<Vec<(u64, PathPattern)>> {
     let mut rows = rows(&text, delimiter);
     let top: Vec<Row> = rows.by_ref().take(HEADER_ROWS).collect();
 
-    let first_path = top.iter().position(|row| row.cells.iter().any(is_path)).unwrap_or(top.len());
+    let first_path = top.iter().position(|row| row.cells.iter().any(begins_as_path)).unwrap_or(top.len());
     let header = top[..first_path].iter().rposition(|row| row.cells.iter().any(names_paths));
     let column = match header {
         Some(index) => column_of(&top[index], names_paths)?,
-        None => top.get(first_path).map_or(Ok(0), |row| column_of(row, is_path))?,
+        None => {
+            let first_valid = top.iter().find(|row| row.cells.iter().any(is_path));
+            first_valid.map_or(Ok(0), |row| column_of(row, is_path))?
+        }
     };
     let header_cells = header.map(|index| top[index].cells.clone());
 
@@ -119,6 +122,11 @@ fn is_path(cell: &str) -> bool {
         && cell.parse::<PathPattern>().is_ok()
 }
 
+/// A path, or one with a slip after its first step. Its row is data, whatever its other cells say.
+fn begins_as_path(cell: &str) -> bool {
+    is_path(cell) || content(cell).split_once('/').is_some_and(|(first, _)| is_path(&format!("{first}/0")))
+}
+
 fn swallows_a_path(cell: &str) -> bool {
     cell.lines().skip(1).flat_map(|line| line.split(DELIMITERS.map(char::from))).any(is_path)
 }
@@ -185,6 +193,8 @@ mod tests {
             ("m/1'\nm/2',m/3'\n", "line 2: there are several"),
             ("old path,new path\nm/1',m/2'\n", "line 1: several columns"),
             ("m/44'/x  # the old path\nm/44'/1\n", "line 1: "),
+            ("path,note\nm/44'//1,bad path\nm/44'/1,5\n", "line 2: "),
+            ("44h/x,the old path\n44h/1,rent\n", "line 1: "),
             ("path,note\nm/1',\"open\nm/2',b\n", "line 2: a quoted cell"),
             ("1'\n2'\n3'\nnever read", "line 3: this is past the limit"),
             ("path\n", "no path"),
