@@ -50,7 +50,7 @@ impl Session {
 
         if args.require_genuine && session.origin != Origin::Genuine {
             let problem = format!(
-                "the card is not genuine (origin: {}), so nothing was sent to it; use another card, or leave out --require-genuine",
+                "the card is not genuine (origin: {}), so no PIN or PUK was sent to it; use another card, or leave out --require-genuine",
                 session.origin
             );
             return Err(Failure::new(Exit::NoDevice, problem));
