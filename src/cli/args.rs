@@ -3,7 +3,7 @@
 use clap::error::{ContextKind, ContextValue};
 use clap::{Parser, Subcommand};
 
-use super::{card, decode, derive, devices, emulate, export, replay};
+use super::commands::{card, decode, derive, devices, emulate, export, replay};
 use crate::keys::text::may_be_secret;
 
 const AFTER_HELP: &str = "\

@@ -1,13 +1,11 @@
 //! Errors as the user meets them: a sentence and an exit code.
 
 use std::fmt::Display;
-use std::process::ExitCode;
 
-use super::console;
 use crate::apdu::TransportError;
 use crate::keys::{PathError, SeedError};
 use crate::watch::{KeyError, ScanError, TargetError};
-use crate::{cryptnox, ledger, server};
+use crate::{ledger, server};
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -52,13 +50,6 @@ impl Failure {
     pub fn advise(self, advice: impl Display) -> Self {
         Self::new(self.exit, format_args!("{}\n{advice}", self.message))
     }
-
-    pub fn report(self) -> ExitCode {
-        if self.exit != Exit::PipeClosed {
-            console::error(&self.message);
-        }
-        ExitCode::from(self.exit as u8)
-    }
 }
 
 /// Fails with the first of these flags that was given.
@@ -101,29 +92,6 @@ impl From<ledger::Error> for Failure {
             Status(_) | BadReply(_) => Exit::Other,
         };
         Self::new(exit, error)
-    }
-}
-
-fn exit_for(error: &cryptnox::Error) -> Exit {
-    use cryptnox::Error::*;
-    match error {
-        Transport(_) | WrongCard | NotInitialized | NoKey | WrongPairingKey | Channel(_) => Exit::NoDevice,
-        WrongPin { .. }
-        | NeedsPowerCycle { .. }
-        | PinBlocked
-        | LastTry
-        | WrongPuk { .. }
-        | ChallengeFailed => Exit::WrongCode,
-        PinDisabled | WouldRefuse(_) | Refused(_) => Exit::Refused,
-        BadReply(_) => Exit::Other,
-        Interrupted => Exit::Interrupted,
-        NotRestored { cause, .. } => exit_for(cause),
-    }
-}
-
-impl From<cryptnox::Error> for Failure {
-    fn from(error: cryptnox::Error) -> Self {
-        Self::new(exit_for(&error), error)
     }
 }
 

@@ -3,7 +3,9 @@ use std::time::Duration;
 
 use super::Script;
 use crate::apdu::{Reply, Transport, TransportError};
-use crate::cli::{Wallet, decode, input, recording};
+use crate::cli::commands::decode;
+use crate::cli::wallet::Wallet;
+use crate::cli::{input, recording};
 use crate::cryptnox::{Card, PairingKey, Pin, Puk, system_entropy};
 use crate::keys::{DerivationPath, PathPattern, Seed};
 use crate::server::framing::Frames;

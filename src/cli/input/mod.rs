@@ -9,8 +9,8 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use zeroize::Zeroizing;
 
-use super::console;
-use super::failure::{Failure, Result};
+use crate::cli::failure::{Failure, Result};
+use crate::cli::terminal::console;
 use crate::keys::text::quoted;
 
 const MAX_MEBIBYTES: u64 = 64;

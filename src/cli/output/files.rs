@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use crate::cli::failure::{Failure, Result};
-use crate::cli::interrupt;
+use crate::cli::terminal::interrupt;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Existing {

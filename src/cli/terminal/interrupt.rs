@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 
 use super::console;
-use super::failure::{Exit, Failure, Result};
-use super::wallet::Wallet;
+use crate::cli::failure::{Exit, Failure, Result};
+use crate::cli::wallet::Wallet;
 
 static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// During a careful step: what to tell a user who will not wait for it.

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
-use super::connection::Connection;
-use super::console;
-use super::device::{DeviceSpec, NO_LEDGER, Patience};
-use super::failure::{Exit, Failure, Result};
-use super::output::{self, ReportFormat};
+use crate::cli::device::ledger::NO_LEDGER;
+use crate::cli::device::{Connection, DeviceSpec, Patience};
+use crate::cli::failure::{Exit, Failure, Result};
+use crate::cli::output::{self, ReportFormat};
+use crate::cli::terminal::console;
 use crate::cryptnox;
 use crate::ledger::{self, status};
 use crate::transport::{hid, pcsc};

@@ -7,8 +7,9 @@ use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::failure::{Failure, Result};
-use super::{console, input};
+use crate::cli::failure::{Failure, Result};
+use crate::cli::input;
+use crate::cli::terminal::console;
 use crate::keys::{PathPattern, spell};
 use crate::watch::{Batch, KeyError, Kind, Network, Scan, Target, WatchKey};
 

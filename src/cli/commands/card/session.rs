@@ -2,11 +2,10 @@
 
 use std::str::FromStr;
 
-use crate::cli::connection::Connection;
-use crate::cli::device::{DeviceArgs, DeviceSpec};
+use crate::cli::device::{Connection, DeviceArgs, DeviceSpec};
 use crate::cli::failure::{Exit, Failure, Result};
+use crate::cli::terminal::{console, interrupt, prompt};
 use crate::cli::wallet::Wallet;
-use crate::cli::{console, interrupt};
 use crate::cryptnox::{Client, ClientOptions, Error, FormError, LastTry, Origin, PairingKey, Pin, Puk};
 use crate::keys::DerivationPath;
 use crate::keys::slip10::Curve;
@@ -93,7 +92,7 @@ impl Session {
         let last_try = match tries {
             0 => return Err(Error::PinBlocked.into()),
             1 if self.args.use_last_try
-                || console::confirm("This is the last PIN try: a wrong PIN blocks the card. Go on?") =>
+                || prompt::confirm("This is the last PIN try: a wrong PIN blocks the card. Go on?") =>
             {
                 LastTry::Use
             }
@@ -130,7 +129,7 @@ impl Session {
                 "the card needs its {name}, and there is no terminal to ask on; set {variable}{hint}"
             ))
         };
-        parse(&console::ask_hidden(prompt).ok_or_else(missing)?, "what was typed")
+        parse(&prompt::ask_hidden(prompt).ok_or_else(missing)?, "what was typed")
     }
 
     /// Runs `action`, which moves the current key and puts it back. If the key is left astray, the

@@ -1,8 +1,8 @@
 use super::Args;
 use crate::apdu::Transport;
-use crate::cli::console;
 use crate::cli::failure::Result;
 use crate::cli::output::keys::ExportedKey;
+use crate::cli::terminal::console;
 use crate::fio::{self, Client};
 use crate::keys::DerivationPath;
 use crate::keys::slip10::PublicKey;

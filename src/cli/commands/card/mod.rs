@@ -1,15 +1,16 @@
 //! `hollowkey card`.
 
+mod exit;
 pub mod session;
 
 use serde_json::{Value, json};
 
 use self::session::{CardArgs, Session};
-use super::device::DeviceArgs;
-use super::failure::Result;
-use super::output::{self, ReportFormat};
-use super::wallet::Wallet;
-use super::{console, interrupt};
+use crate::cli::device::DeviceArgs;
+use crate::cli::failure::Result;
+use crate::cli::output::{self, ReportFormat};
+use crate::cli::terminal::{console, interrupt};
+use crate::cli::wallet::Wallet;
 use crate::cryptnox::{self, Error, Export};
 use crate::keys::DerivationPath;
 use crate::keys::slip10::Curve;

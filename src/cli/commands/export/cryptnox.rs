@@ -1,5 +1,5 @@
 use super::{Args, Format};
-use crate::cli::card::session::Session;
+use crate::cli::commands::card::session::Session;
 use crate::cli::failure::{Failure, Result, refuse_flags};
 use crate::cli::output::keys::ExportedKey;
 use crate::cryptnox::{check_path, check_xpub_path};

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use super::device::{DeviceArgs, DeviceSpec};
-use super::failure::{Failure, Result};
-use super::recording::{self, Case, Step};
-use super::tap::Tap;
-use super::{console, input, interrupt};
 use crate::apdu::{Command, InProcess, Reply, Transport};
+use crate::cli::device::{DeviceArgs, DeviceSpec, Tap};
+use crate::cli::failure::{Failure, Result};
+use crate::cli::input;
+use crate::cli::recording::{self, Case, Step};
+use crate::cli::terminal::{console, interrupt};
 use crate::keys::{Seed, TEST_MNEMONIC};
 use crate::ledger::{self, AppInfo, CLA, Device, INS_VERSION, ReviewMode};
 

@@ -1,7 +1,7 @@
-//! The terminal: results on stdout; notes, warnings and prompts on stderr.
+//! Results on stdout; notes, warnings and errors on stderr.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
@@ -9,8 +9,7 @@ use std::time::Duration;
 use clap::builder::styling::{AnsiColor, Style};
 use zeroize::Zeroizing;
 
-use super::failure::{Exit, Failure, Result};
-use super::interrupt;
+use crate::cli::failure::{Exit, Failure, Result};
 
 /// A wait that is long enough to need explaining.
 pub const A_MOMENT: Duration = Duration::from_millis(400);
@@ -62,21 +61,4 @@ pub fn variable(name: &str) -> Option<Zeroizing<String>> {
     std::env::var_os(name)
         .filter(|value| !value.is_empty())
         .map(|value| Zeroizing::new(value.to_string_lossy().into_owned()))
-}
-
-/// Reads a line from the terminal without showing it. `None` if there is no terminal.
-pub fn ask_hidden(prompt: &str) -> Option<Zeroizing<String>> {
-    let has_user = io::stdin().is_terminal() || io::stderr().is_terminal();
-    match has_user.then(|| rpassword::prompt_password(prompt))? {
-        Err(error) if error.kind() == ErrorKind::Interrupted => interrupt::end(""),
-        answer => answer.ok().map(Zeroizing::new),
-    }
-}
-
-/// Asks a question whose safe answer is no. With nobody to ask, that is the answer.
-pub fn confirm(question: &str) -> bool {
-    let mut answer = String::new();
-    io::stdin().is_terminal()
-        && write!(io::stderr(), "{question} [y/N] ").and_then(|()| io::stdin().read_line(&mut answer)).is_ok()
-        && matches!(answer.trim().to_lowercase().as_str(), "y" | "yes")
 }

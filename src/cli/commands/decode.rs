@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use zeroize::Zeroizing;
 
-use super::failure::{Failure, Result};
-use super::wallet::Wallet;
-use super::{console, input};
 use crate::apdu::{Reply, Status};
+use crate::cli::failure::{Failure, Result};
+use crate::cli::input;
+use crate::cli::terminal::console;
+use crate::cli::wallet::Wallet;
 use crate::keys::text::{from_hex, unwrap_pasted};
 
 const EXAMPLES: &str = "\

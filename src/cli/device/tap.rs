@@ -1,9 +1,9 @@
 //! What happens around each exchange with a Ledger: the trace and the recording.
 
-use super::console;
-use super::recording::Step;
-use super::wallet::Wallet;
 use crate::apdu::{Reply, Transport, TransportError};
+use crate::cli::recording::Step;
+use crate::cli::terminal::console;
+use crate::cli::wallet::Wallet;
 
 pub struct Tap<T> {
     transport: T,

@@ -8,10 +8,10 @@ use std::thread;
 
 use serde_json::json;
 
-use super::device::{SeedArgs, host_and_port};
-use super::failure::{Result, refuse_flags};
-use super::wallet::Wallet;
-use super::{console, interrupt};
+use crate::cli::device::{SeedArgs, host_and_port};
+use crate::cli::failure::{Result, refuse_flags};
+use crate::cli::terminal::{console, interrupt};
+use crate::cli::wallet::Wallet;
 use crate::cryptnox::{Card, system_entropy};
 use crate::ledger::ReviewMode;
 use crate::server::{CardOptions, Options, Server, StateFile};

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::console::{self, A_MOMENT};
 use crate::apdu::{Reply, Transport, TransportError};
+use crate::cli::terminal::console::{self, A_MOMENT};
 use crate::transport::DeviceLock;
 
 /// A real device takes a second or two for each key without asking anything.

@@ -1,0 +1,10 @@
+//! One file or folder for each command.
+
+pub mod card;
+pub mod decode;
+pub mod derive;
+pub mod devices;
+pub mod emulate;
+pub mod export;
+pub mod manual;
+pub mod replay;
