@@ -59,6 +59,19 @@ fn patterns() -> impl Strategy<Value = String> {
 
 type Peer<'a> = &'a dyn Fn(&[u32]) -> Vec<u8>;
 
+/// EIP-55, over a Keccak that the library does not use.
+fn eip_55(point: &[u8]) -> String {
+    let keccak = |data: &[u8]| {
+        let (mut hasher, mut hash) = (tiny_keccak::Keccak::v256(), [0; 32]);
+        tiny_keccak::Hasher::update(&mut hasher, data);
+        tiny_keccak::Hasher::finalize(hasher, &mut hash);
+        hex::encode(hash)
+    };
+    let digits = keccak(point).split_off(24);
+    let case = |(digit, mask): (char, char)| if mask >= '8' { digit.to_ascii_uppercase() } else { digit };
+    "0x".chars().chain(digits.chars().zip(keccak(digits.as_bytes()).chars()).map(case)).collect()
+}
+
 proptest! {
     #![proptest_config(seeded(24))]
 
@@ -104,10 +117,7 @@ fn secp256k1_addresses_agree_with_other_crates() {
                     Kind::P2tr => {
                         bitcoin::Address::p2tr(&context, child.to_x_only_pub(), None, theirs).to_string()
                     }
-                    Kind::Eth => alloy_primitives::Address::from_raw_public_key(
-                        &child.public_key.serialize_uncompressed()[1..],
-                    )
-                    .to_checksum(None),
+                    Kind::Eth => eip_55(&child.public_key.serialize_uncompressed()[1..]),
                     _ => {
                         let point = child.public_key.serialize();
                         let checksum = bitcoin::hashes::ripemd160::Hash::hash(&point);
