@@ -1,12 +1,13 @@
-// The Cardano Foundation's client, unmodified, over both of Ledger's Speculos transports.
+// The Cardano Foundation's client, unmodified, over our transport and both of Ledger's for Speculos.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import test from "node:test";
 
-import { emulate } from "./emulator.js";
+import { emulate } from "hollowkey";
 
+// These packages load only as CommonJS.
 const require = createRequire(import.meta.url);
 const { Ada, AddressType, HARDENED, Networks } = require("@cardano-foundation/ledgerjs-hw-app-cardano");
 const Tcp = require("@ledgerhq/hw-transport-node-speculos").default;
@@ -19,13 +20,15 @@ const account = [1852 + HARDENED, 1815 + HARDENED, HARDENED];
 const [payment, stake] = [0, 2].map((role) => [...account, role, 0]);
 
 const transports = {
+  ours: (ledger) => ledger.transport(),
   tcp: ({ apduPort }) => Tcp.open({ apduPort }),
   http: ({ apiPort }) => Http.open({ apiPort }),
 };
 
 for (const [name, open] of Object.entries(transports)) {
   test(`keys and addresses over ${name}`, async (t) => {
-    const ledger = await emulate(t, "cardano", "--review", "approve");
+    const ledger = await emulate("cardano", { review: "approve" });
+    t.after(ledger.close);
     const transport = await open(ledger);
     const ada = new Ada(transport);
 
@@ -42,21 +45,22 @@ for (const [name, open] of Object.entries(transports)) {
     const request = { network: Networks.Mainnet, address };
     assert.equal((await ada.deriveAddress(request)).addressHex, recorded("address-return-and-show-base-key-key"));
     await ada.showAddress(request);
-    assert.equal((await ledger.get("reviews")).reviews.length, 3);
+    assert.equal((await ledger.reviews()).length, 3);
 
     await assert.rejects(ada.getExtendedPublicKey({ path: account.slice(0, 2) }), { code: 0x6e10 });
-    await ledger.post("review-mode", { mode: "reject" });
+    await ledger.setReviewMode("reject");
     await assert.rejects(ada.getExtendedPublicKey({ path: payment }), { code: 0x6e09 });
     await transport.close();
   });
 }
 
 test("the HTTP transport sees the screens, presses the buttons and notices an unplug", async (t) => {
-  const ledger = await emulate(t, "cardano");
+  const ledger = await emulate("cardano");
+  t.after(ledger.close);
   const transport = await transports.http(ledger);
   transport.automationEvents.subscribe(({ text }) => {
     if (["Export public key", "Confirm export"].includes(text)) transport.button("both");
   });
   assert.equal(joined(await new Ada(transport).getExtendedPublicKey({ path: payment })), recorded("key-payment-external"));
-  await Promise.all([new Promise((seen) => transport.on("disconnect", seen)), ledger.post("unplug")]);
+  await Promise.all([new Promise((seen) => transport.on("disconnect", seen)), ledger.unplug()]);
 });

@@ -5,14 +5,14 @@ import { execFile, execFileSync } from "node:child_process";
 import test from "node:test";
 import { promisify } from "node:util";
 
+import { commandPath, emulate } from "hollowkey";
 import { chromium } from "playwright-core";
-
-import { emulate } from "./emulator.js";
 
 const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
 
 async function visit(t, wallet) {
-  const device = await emulate(t, wallet);
+  const device = await emulate(wallet);
+  t.after(device.close);
   const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
   t.after(() => browser.close());
   const page = await browser.newPage({ viewport: { width: 1200, height: 840 } });
@@ -28,7 +28,7 @@ async function visit(t, wallet) {
   const hollowkey = (line) => {
     const args = [...line.split(" "), "--device", `tcp://localhost:${device.apduPort}`];
     const env = { ...process.env, HOLLOWKEY_PIN: "1234" };
-    return promisify(execFile)(process.env.HOLLOWKEY ?? "hollowkey", args, { env }).then(() => 0, ({ code }) => code);
+    return promisify(execFile)(commandPath(), args, { env }).then(() => 0, ({ code }) => code);
   };
   const click = (name) => page.getByRole("button", { name, exact: true }).click();
   return { page, hollowkey, click, complaints };

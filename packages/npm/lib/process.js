@@ -1,0 +1,63 @@
+// One `hollowkey emulate`, from its start to its end.
+
+const { spawn } = require("node:child_process");
+const { createInterface } = require("node:readline");
+
+const { commandPath } = require("./command.js");
+
+/** @typedef {{ apduPort: number, apiPort: number, close: () => Promise<void> }} Running */
+/** @typedef {import("node:net").Socket} Pipe */
+
+/**
+ * `{ appVersion: "1.0.7", expert: true }` becomes `--app-version=1.0.7 --expert`.
+ * @param {object} options
+ * @returns {string[]}
+ */
+function flags(options) {
+  return Object.entries(options).flatMap(([name, values]) => {
+    const flag = `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+    const given = [values].flat().filter((value) => value !== undefined && value !== false);
+    return given.map((value) => (value === true ? flag : `${flag}=${value}`));
+  });
+}
+
+/**
+ * Resolves once the device answers.
+ * @param {string} wallet
+ * @param {import("./types").Options} options
+ * @returns {Promise<Running>}
+ */
+async function start(wallet, { seed, apduPort = 0, apiPort = 0, ...others }) {
+  if (seed === "") throw new Error("the seed is empty; give a mnemonic, or leave the option out");
+  // The pipe to its stdin closes however this process ends, so no device is ever left behind.
+  const args = ["emulate", wallet, ...flags({ apduPort, apiPort, ...others, untilStdinCloses: true })];
+  // Other users can read a command line, but not an environment.
+  const env = seed ? { ...process.env, HOLLOWKEY_SEED: seed } : process.env;
+  const child = spawn(commandPath(), args, { env });
+  const ended = new Promise((resolve) => child.on("close", resolve));
+
+  let said = "";
+  /** @param {string} text */
+  const keep = (text) => (said += text);
+  child.stderr.setEncoding("utf8").on("data", keep);
+  const line = await new Promise((resolve, reject) => {
+    createInterface(child.stdout).once("line", resolve);
+    child.on("error", (cause) => reject(new Error(`hollowkey did not start: ${cause.message}`, { cause })));
+    ended.then(() => reject(new Error(`hollowkey did not start: ${said.trim()}`)));
+  });
+  process.stderr.write(said);
+  child.stderr.off("data", keep).on("data", (text) => process.stderr.write(text));
+
+  // A device that nobody closed must not keep the test runner alive.
+  const handles = [child, .../** @type {Pipe[]} */ ([child.stdin, child.stdout, child.stderr])];
+  handles.forEach((handle) => handle.unref());
+  const close = async () => {
+    handles.forEach((handle) => handle.ref());
+    child.stdin.destroy();
+    await ended;
+  };
+  const ports = JSON.parse(line);
+  return { apduPort: ports.apdu_port, apiPort: ports.api_port, close };
+}
+
+module.exports = { start };

@@ -1,0 +1,181 @@
+/// <reference lib="esnext.disposable" />
+
+import type Transport from "@ledgerhq/hw-transport";
+
+/** Starts a virtual Ledger with this app open, on free loopback ports. It ends with this process at the latest. */
+export function emulate(app: App, options?: LedgerOptions): Promise<Ledger>;
+/** Starts a virtual card, with the PIN 1234 and the PUK ABCDEF123456. It ends with this process at the latest. */
+export function emulate(card: "cryptnox", options?: CardOptions): Promise<Card>;
+
+/** The command that `emulate` runs: the variable HOLLOWKEY, or else the one that was installed with this package. */
+export function commandPath(): string;
+
+export type App = "cardano" | "fio";
+export type ReviewMode = "ask" | "approve" | "reject";
+
+/** The flags of `hollowkey emulate`. */
+export interface Options {
+  /** A mnemonic, or `hex:` and a seed. By default `abandon` eleven times, then `about`. */
+  seed?: string;
+  passphrase?: string;
+  apduPort?: number;
+  apiPort?: number;
+  /** Web pages that may use the REST port, such as `http://localhost:3000`. */
+  allowOrigin?: string[];
+  /** Logs each exchange in words on stderr. */
+  trace?: boolean;
+}
+
+export interface LedgerOptions extends Options {
+  /** Who answers reviews. With the default, `ask`, the test does. */
+  review?: ReviewMode;
+  expert?: boolean;
+  appVersion?: string;
+}
+
+export interface CardOptions extends Options {
+  /** Sits in pcscd's virtual reader, at its usual address or at this `HOST:PORT`. */
+  vpcd?: boolean | string;
+  /** Starts as from the factory. */
+  blank?: boolean;
+  /** A file that keeps the card across runs. */
+  state?: string;
+}
+
+export interface Device<State> extends AsyncDisposable {
+  readonly apduPort: number;
+  readonly apiPort: number;
+  /** The REST port, which also serves a page to watch the device on. */
+  readonly url: string;
+  state(): Promise<State>;
+  /** The last commands and replies, in words. */
+  exchanges(options?: { after?: number }): Promise<Exchange[]>;
+  /** Stops the device. It needs no `this`, so it can be handed to an after-hook. */
+  readonly close: () => Promise<void>;
+}
+
+export interface Wait {
+  /** After this long the promise is rejected. 5000 by default. */
+  waitMs?: number;
+}
+
+export interface Rejection {
+  /** The question to decline, by its title, or its title and body joined by a space. By default the first. */
+  at?: string;
+}
+
+export interface Ledger extends Device<LedgerState> {
+  /** Opens a connection that Ledger's app clients take as they would one over USB. */
+  transport(): Promise<Transport>;
+
+  /** Approves every screen of the open call, or else of the next, and gives it once it has ended. */
+  approve(options?: Wait): Promise<Call>;
+  /** Declines the open call, or else the next, and gives it once it has ended. */
+  reject(options?: Rejection & Wait): Promise<Call>;
+  /** As `approve`, but does not wait for the call. */
+  willApprove(): Promise<LedgerState>;
+  /** As `reject`, but does not wait for the call. */
+  willReject(options?: Rejection): Promise<LedgerState>;
+  /** The open call, or else the last. */
+  call(): Promise<Call>;
+
+  /** Waits for a review, which is one step of a call, and leaves it on screen. */
+  review(options?: Wait): Promise<Review>;
+  approveReview(options?: Wait): Promise<Review>;
+  rejectReview(options?: Wait): Promise<Review>;
+  reviews(): Promise<(Review & { answer: "approve" | "reject" | null })[]>;
+  setReviewMode(mode: ReviewMode): Promise<LedgerState>;
+  press(button: "left" | "right" | "both"): Promise<LedgerState>;
+
+  lock(): Promise<LedgerState>;
+  unlock(): Promise<LedgerState>;
+  /** Goes to the dashboard. */
+  quit(): Promise<LedgerState>;
+  open(app: App): Promise<LedgerState>;
+  /** Also ends every transport. */
+  unplug(): Promise<LedgerState>;
+  plug(): Promise<LedgerState>;
+  inject(fault: Fault): Promise<LedgerState>;
+  /** Sets the next random bytes that the device draws. */
+  setRandom(bytes: Uint8Array): Promise<LedgerState>;
+  /** Back to the starting state, with no history, faults or automation. */
+  reset(): Promise<LedgerState>;
+}
+
+export interface Card extends Device<CardState> {
+  remove(): Promise<CardState>;
+  insert(): Promise<CardState>;
+  powerCycle(): Promise<CardState>;
+}
+
+/** What goes wrong with the `nth` next command, by default the first. A `status` is four hex digits. */
+export type Fault = { nth?: number } & (
+  | { fault: "status"; status: string }
+  | { fault: "delay"; ms: number }
+  | { fault: "no-reply" | "lock" | "unplug" }
+);
+
+export interface Screen {
+  title: string;
+  body: string;
+}
+
+export interface Review {
+  screens: Screen[];
+}
+
+/** All that the user was shown for one request of the wallet's, such as a transaction. */
+export interface Call {
+  /** A `question` is a screen that can be declined. */
+  screens: (Screen & { question: boolean })[];
+  /** Null while it is open. */
+  end: "completed" | "declined" | "refused" | "reset" | "interrupted" | null;
+  /** Why the device refused or reset. */
+  cause: string | null;
+}
+
+export interface Exchange {
+  id: number;
+  command: string;
+  reply: string;
+  status: string | null;
+  cause: string | null;
+  pending: boolean;
+}
+
+export interface LedgerState {
+  device: "ledger";
+  app: string;
+  version: string;
+  apps: string[];
+  locked: boolean;
+  plugged_in: boolean;
+  expert: boolean;
+  review_mode: ReviewMode;
+  review: Review | null;
+  /** The lines on the display. */
+  screen: string[];
+  faults: Fault[];
+}
+
+export interface CardState {
+  device: "cryptnox";
+  version: string;
+  inserted: boolean;
+  vpcd_connected: boolean | null;
+  initialized: boolean;
+  key_loaded: boolean;
+  key_source: string | null;
+  channel_open: boolean;
+  authenticated: boolean;
+  pin_allowed: boolean;
+  pin_tries: number | null;
+  needs_power_cycle: boolean;
+  pinless_path_set: boolean;
+  xpub_allowed: boolean;
+  clear_read_allowed: boolean;
+  user_key_slots: number[];
+  k1_path: string;
+  r1_path: string;
+  signatures: number;
+}

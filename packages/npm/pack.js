@@ -1,0 +1,63 @@
+// usage: node pack.js FOLDER [PLATFORM=]COMMAND...
+//
+// Packs this package into FOLDER, with one optional package for each built command. PLATFORM is
+// Node's name for it, such as darwin-arm64, and by default this machine's. Only the platforms that
+// are given become dependencies, so an install never asks a registry for a name that is not ours.
+
+const { execSync } = require("node:child_process");
+const fs = require("node:fs");
+const { tmpdir } = require("node:os");
+const path = require("node:path");
+
+const { carrier } = require("./lib/command.js");
+const manifest = require("./package.json");
+
+/**
+ * @param {string} folder
+ * @param {object} contents of its package.json
+ * @param {Record<string, string>} files where each comes from
+ */
+function pack(folder, contents, files) {
+  const stage = fs.mkdtempSync(path.join(tmpdir(), "hollowkey-"));
+  const licences = ["LICENSE-APACHE", "LICENSE-MIT"].map((name) => [name, path.join(__dirname, "../..", name)]);
+  try {
+    for (const [name, source] of [...Object.entries(files), ...licences]) {
+      fs.cpSync(source, path.join(stage, name), { recursive: true, dereference: true });
+    }
+    // A file that came from another machine's build may have lost its mode.
+    if ("hollowkey" in files) fs.chmodSync(path.join(stage, "hollowkey"), 0o755);
+    fs.writeFileSync(path.join(stage, "package.json"), `${JSON.stringify(contents, null, 2)}\n`);
+    const env = { ...process.env, npm_config_pack_destination: path.resolve(folder) };
+    execSync("npm pack --loglevel=error", { cwd: stage, env, stdio: "inherit" });
+  } finally {
+    fs.rmSync(stage, { recursive: true });
+  }
+}
+
+/** @param {string} problem @returns {never} */
+function refuse(problem) {
+  console.error(`error: ${problem}\nusage: node pack.js FOLDER [PLATFORM=]COMMAND...`);
+  process.exit(2);
+}
+
+/** @param {string} argument */
+function readBuild(argument) {
+  const named = /^([a-z0-9]+)-([a-z0-9]+)=(.*)$/.exec(argument);
+  const [os, cpu, command] = named ? named.slice(1) : [process.platform, process.arch, argument];
+  if (!fs.statSync(command, { throwIfNoEntry: false })?.isFile()) refuse(`${command} is not a file; build it first`);
+  return { os, cpu, command, ...carrier(`${os}-${cpu}`) };
+}
+
+const [folder, ...given] = process.argv.slice(2);
+if (given.length === 0) refuse("name a folder and a built command");
+const builds = given.map(readBuild);
+const { version, license } = manifest;
+
+fs.mkdirSync(folder, { recursive: true });
+for (const { os, cpu, command, name, file } of builds) {
+  const description = `The hollowkey command for ${os} on ${cpu}`;
+  pack(folder, { name, version, description, license, os: [os], cpu: [cpu], preferUnplugged: true }, { [file]: command });
+}
+const optionalDependencies = Object.fromEntries(builds.map(({ name }) => [name, version]));
+const own = Object.fromEntries(["bin", "lib", "README.md"].map((name) => [name, path.join(__dirname, name)]));
+pack(folder, { ...manifest, optionalDependencies }, own);
