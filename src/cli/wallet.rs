@@ -49,14 +49,20 @@ impl Wallet {
         })
     }
 
-    fn app(self, seed: &Seed, wanted: Option<&str>) -> Result<App> {
-        let versions: Vec<_> = match self {
+    /// The versions of this wallet's Ledger app that are emulated, the default first.
+    pub fn versions(self) -> Vec<String> {
+        match self {
             Self::Cardano => vec![cardano::VERSION.to_string()],
             Self::Fio => fio::AppVersion::ALL.iter().map(|version| version.number().to_string()).collect(),
-            Self::Cryptnox => {
-                return Err(Failure::input("cryptnox is not a Ledger app; choose cardano or fio"));
-            }
-        };
+            Self::Cryptnox => Vec::new(),
+        }
+    }
+
+    fn app(self, seed: &Seed, wanted: Option<&str>) -> Result<App> {
+        if !self.is_on_ledger() {
+            return Err(Failure::input("cryptnox is not a Ledger app; choose cardano or fio"));
+        }
+        let versions = self.versions();
         let wanted = wanted.map(|version| version.trim().trim_start_matches('v'));
         let Some(index) = versions.iter().position(|version| wanted.is_none_or(|wanted| wanted == version))
         else {
