@@ -12,7 +12,7 @@ pub enum Error {
     /// The device wants its PIN.
     #[error("the device is locked; enter its PIN and try again")]
     Locked,
-    /// The device cannot run apps now: it is in its own menu, or not set up.
+    /// The device cannot run apps now: it is busy, in its own menu, or not set up.
     #[error("{}", status::explain(*.0))]
     NotReady(Status),
     /// Another app, or none, is open.
