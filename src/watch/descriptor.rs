@@ -24,11 +24,9 @@ pub fn descriptors(
         Kind::P2tr => ("tr(", ")"),
         _ => return None,
     };
-    let key = xpub.encode_as(if network == Network::Mainnet {
-        Xpub::MAINNET_VERSION
-    } else {
-        Xpub::TESTNET_VERSION
-    });
+    // Descriptors take xpub and tpub alone.
+    let network = if network == Network::Mainnet { network } else { Network::Testnet };
+    let key = xpub.encode_as(Kind::P2pkh.xpub_version(network)?);
     let origin = format!("{}/{}", hex::encode(master_fingerprint), path.spelled('h'));
     let origin = origin.trim_end_matches('/');
     Some([0, 1].map(|chain| with_checksum(&format!("{open}[{origin}]{key}/{chain}/*{close}"))))

@@ -6,25 +6,17 @@ use curve25519_dalek::edwards::CompressedEdwardsY;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
+use super::kind::XPUB_VERSIONS;
 use super::{Kind, Network};
 use crate::apdu::Cursor;
 use crate::cardano::KeyClass;
+use crate::keys::DerivationPath;
 use crate::keys::ed25519::ExtendedKey;
 use crate::keys::slip10::{Curve, PublicKey, PublicNode};
 use crate::keys::text::{from_base58check, from_bech32, from_hex, is_blank, is_mnemonic_word, unwrap_pasted};
-use crate::keys::{DerivationPath, Xpub};
 
 /// Longer than any one key. Base58 takes quadratic time, so longer text is not decoded.
 const LONGEST_KEY: usize = 1024;
-/// SLIP-132's version bytes: xpub, ypub, zpub, tpub, upub and vpub.
-const VERSIONS: [(u32, Kind, Network); 6] = [
-    (Xpub::MAINNET_VERSION, Kind::P2pkh, Network::Mainnet),
-    (0x049d_7cb2, Kind::P2shP2wpkh, Network::Mainnet),
-    (0x04b2_4746, Kind::P2wpkh, Network::Mainnet),
-    (Xpub::TESTNET_VERSION, Kind::P2pkh, Network::Testnet),
-    (0x044a_5262, Kind::P2shP2wpkh, Network::Testnet),
-    (0x045f_1cf6, Kind::P2wpkh, Network::Testnet),
-];
 
 /// An extended public key, with what its form says about its use.
 ///
@@ -154,7 +146,7 @@ impl WatchKey {
             (Some((_, _, _, [0, ..])), _) | (None, [0x80 | 0xef, ..]) => Err(KeyError::Private),
             (Some((version, _, chain_code, point)), _) if point.len() == 33 => {
                 let (_, kind, network) =
-                    VERSIONS.into_iter().find(|row| row.0 == version).ok_or(KeyError::UnknownVersion)?;
+                    XPUB_VERSIONS.into_iter().find(|row| row.0 == version).ok_or(KeyError::UnknownVersion)?;
                 Ok(Self { kind, network, ..Self::from_secp256k1_parts(point, chain_code)? })
             }
             _ => Err(KeyError::Unrecognized),

@@ -1,7 +1,17 @@
 use std::fmt;
 
 use crate::cardano;
-use crate::keys::HARDENED;
+use crate::keys::{HARDENED, Xpub};
+
+/// SLIP-132's version bytes: xpub, ypub, zpub, tpub, upub and vpub.
+pub(super) const XPUB_VERSIONS: [(u32, Kind, Network); 6] = [
+    (Xpub::MAINNET_VERSION, Kind::P2pkh, Network::Mainnet),
+    (0x049d_7cb2, Kind::P2shP2wpkh, Network::Mainnet),
+    (0x04b2_4746, Kind::P2wpkh, Network::Mainnet),
+    (Xpub::TESTNET_VERSION, Kind::P2pkh, Network::Testnet),
+    (0x044a_5262, Kind::P2shP2wpkh, Network::Testnet),
+    (0x045f_1cf6, Kind::P2wpkh, Network::Testnet),
+];
 
 /// What to make of each derived key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +45,13 @@ pub enum Kind {
 impl Kind {
     pub(super) fn is_cardano(self) -> bool {
         matches!(self, Self::Base | Self::Enterprise | Self::Reward | Self::Byron)
+    }
+
+    /// The version bytes of an extended key for such addresses. `None` unless both are Bitcoin's.
+    pub(crate) fn xpub_version(self, network: Network) -> Option<u32> {
+        // Taproot has no prefix of its own.
+        let kind = if self == Self::P2tr { Self::P2pkh } else { self };
+        XPUB_VERSIONS.into_iter().find(|row| (row.1, row.2) == (kind, network)).map(|row| row.0)
     }
 
     /// The kind that wallets use under a secp256k1 path, going by its purpose and coin type.
