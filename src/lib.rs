@@ -6,6 +6,7 @@ pub mod cardano;
 #[doc(hidden)]
 pub mod cli;
 pub mod cryptnox;
+mod entropy;
 pub mod fio;
 #[cfg(all(any(test, fuzzing), feature = "cli"))]
 pub mod fuzzing;

@@ -22,6 +22,11 @@ impl<'a> Command<'a> {
         (usize::from(lc) == data.len()).then(|| Self::new(*header, data))
     }
 
+    /// As [`parse_short`](Self::parse_short), but a header alone is a command with no data.
+    pub fn parse_or_bare(bytes: &'a [u8]) -> Option<Self> {
+        bytes.try_into().map_or_else(|_| Self::parse_short(bytes), |header| Some(Self::new(header, &[])))
+    }
+
     pub fn header(&self) -> [u8; 4] {
         [self.cla, self.ins, self.p1, self.p2]
     }

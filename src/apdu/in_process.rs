@@ -28,6 +28,11 @@ pub trait VirtualDevice {
     fn poll_outcome(&mut self) -> Option<Outcome> {
         None
     }
+
+    /// Why the latest command failed, in words that a real device keeps to itself.
+    fn cause(&self) -> Option<&str> {
+        None
+    }
 }
 
 /// Makes a virtual device a [`Transport`].
@@ -69,13 +74,14 @@ impl<D> InProcess<D> {
 }
 
 impl<D: VirtualDevice> InProcess<D> {
-    fn run(&self, command: &[u8]) -> Outcome {
+    /// The outcome, and its cause.
+    fn run(&self, command: &[u8]) -> (Outcome, Option<String>) {
         let mut device = self.device();
         let mut outcome = device.handle_command(command);
         self.0.changed.notify_all();
         loop {
             if let Some(outcome) = outcome {
-                return outcome;
+                return (outcome, device.cause().map(String::from));
             }
             device = self.0.changed.wait(device).unwrap_or_else(PoisonError::into_inner);
             outcome = device.poll_outcome();
@@ -92,14 +98,18 @@ impl<D> Clone for InProcess<D> {
 impl<D: VirtualDevice> Transport for InProcess<D> {
     fn exchange(&mut self, command: &[u8]) -> Result<Reply, TransportError> {
         let _turn = self.0.turn.lock().unwrap_or_else(PoisonError::into_inner);
-        match self.run(command) {
+        let (outcome, cause) = self.run(command);
+        match outcome {
             Outcome::Reply(reply) => Ok(reply),
             Outcome::Late(reply, delay) => {
                 thread::sleep(delay);
                 Ok(reply)
             }
             Outcome::Silence(cause) => Err(TransportError::NoReply(cause.into())),
-            Outcome::Disconnect(cause) => Err(TransportError::Disconnected(cause.into())),
+            Outcome::Disconnect(reason) => Err(TransportError::Disconnected(match cause {
+                Some(cause) if cause != reason => format!("{reason}: {cause}"),
+                _ => reason.into(),
+            })),
         }
     }
 }

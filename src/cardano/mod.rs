@@ -6,8 +6,11 @@ mod app;
 mod class;
 mod client;
 mod encoding;
+mod keys;
 mod narrate;
 mod policy;
+mod rules;
+mod screens;
 mod wire;
 
 pub use address::{Address, Credential, Network, Pointer};

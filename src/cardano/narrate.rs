@@ -1,4 +1,4 @@
-use super::wire::{AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, P1_FIRST_KEY, P1_NEXT_KEY};
+use super::wire::{AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, P1_FIRST_KEY, P1_NEXT_KEY, parse};
 use super::{Address, AddressRequest};
 use crate::apdu::{Command, Narration, Reply};
 use crate::ledger::Dialect;
@@ -16,7 +16,7 @@ fn describe_command(command: Command<'_>) -> Option<String> {
             Some("export a key, with no path: this resets a real device".into())
         }
         INS_KEY => {
-            let KeyRequest { path, more } = KeyRequest::parse(command.data)?;
+            let KeyRequest { path, more } = parse(command.data, KeyRequest::read).ok()?;
             match (command.p1, more) {
                 (P1_FIRST_KEY, None | Some(0)) => Some(format!("export the key {path}")),
                 (P1_FIRST_KEY, Some(more)) => {
@@ -27,7 +27,7 @@ fn describe_command(command: Command<'_>) -> Option<String> {
             }
         }
         INS_ADDRESS => {
-            let request = AddressRequest::parse(command.data)?;
+            let request = parse(command.data, AddressRequest::read).ok()?;
             let verb = match AddressAction::from_p1(command.p1)? {
                 AddressAction::Return => "return",
                 AddressAction::Show => "show",

@@ -1,12 +1,12 @@
 //! The data of the key and address commands.
 
-use super::address::header;
-use super::{Address, Credential, KeyClass, Network, Pointer};
-use crate::apdu::Cursor;
+use super::address::{Address, Credential, Network, Pointer, header};
+use super::class::KeyClass;
 use crate::keys::DerivationPath;
 use crate::keys::ed25519::ExtendedKey;
 use crate::keys::hash::blake2b224;
-use crate::ledger::{self, ByteOrder};
+use crate::ledger::fields::unknown;
+use crate::ledger::{self, ByteOrder, Fields, Stop};
 
 pub(super) const INS_KEY: u8 = 0x10;
 pub(super) const INS_ADDRESS: u8 = 0x11;
@@ -22,8 +22,20 @@ const TAG_KEY_HASH: u8 = 0x33;
 const TAG_POINTER: u8 = 0x44;
 const TAG_SCRIPT: u8 = 0x55;
 
-fn read_path(data: &mut Cursor<'_>) -> Option<DerivationPath> {
-    ledger::read_path(data, MAX_DEPTH, ByteOrder::Big)
+/// What `read` makes of a command's data, provided that it leaves nothing over.
+pub(super) fn parse<'a, T>(
+    data: &'a [u8],
+    read: impl FnOnce(&mut Fields<'a>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    Fields::whole(data, ByteOrder::Big, read)
+}
+
+pub(super) fn read_path(data: &mut Fields<'_>, name: &str) -> Result<DerivationPath, Stop> {
+    data.path(MAX_DEPTH, name)
+}
+
+pub(super) fn network(id: u8, magic: u32) -> Result<Network, Stop> {
+    Network::custom(id, magic).ok_or_else(|| Stop::bad_data(format_args!("the network id {id} is above 15")))
 }
 
 fn write_path(path: &[u32]) -> Vec<u8> {
@@ -37,10 +49,9 @@ pub(super) struct KeyRequest {
 }
 
 impl KeyRequest {
-    pub fn parse(data: &[u8]) -> Option<Self> {
-        let mut data = Cursor::new(data);
-        let request = Self { path: read_path(&mut data)?, more: data.u32() };
-        data.finish(request)
+    pub fn read(data: &mut Fields<'_>) -> Result<Self, Stop> {
+        let path = read_path(data, "the path")?;
+        Ok(Self { path, more: (data.left() > 0).then(|| data.u32("the key count")).transpose()? })
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -201,9 +212,8 @@ impl AddressRequest {
         Address::shelley(self.type_byte(), self.network, &payment, &staking)
     }
 
-    pub(super) fn parse(data: &[u8]) -> Option<Self> {
-        let mut data = Cursor::new(data);
-        let type_byte = data.byte()?;
+    pub(super) fn read(data: &mut Fields<'_>) -> Result<Self, Stop> {
+        let type_byte = data.u8("the address type")?;
         let kind = match type_byte {
             0x0 | 0x1 => Kind::BaseWithStakeKey,
             0x2 | 0x3 => Kind::BaseWithStakeScript,
@@ -212,30 +222,32 @@ impl AddressRequest {
             0x8 => Kind::Byron,
             0xe => Kind::RewardKey,
             0xf => Kind::RewardScript,
-            _ => return None,
+            _ => return Err(unknown("the address type", type_byte)),
         };
         let network = match kind {
-            Kind::Byron => Network::custom(0, data.u32()?)?,
-            _ => Network::custom(data.byte()?, 0)?,
+            Kind::Byron => network(0, data.u32("the protocol magic")?)?,
+            _ => network(data.u8("the network id")?, 0)?,
         };
         let payment = match kind {
             Kind::RewardKey | Kind::RewardScript => None,
-            _ if type_byte & header::FIRST_IS_SCRIPT != 0 => Some(Credential::Script(data.array()?)),
-            _ => Some(Credential::Path(read_path(&mut data)?)),
+            _ if type_byte & header::FIRST_IS_SCRIPT != 0 => {
+                Some(Credential::Script(data.array("the payment script hash")?))
+            }
+            _ => Some(Credential::Path(read_path(data, "the payment path")?)),
         };
-        let staking = match data.byte()? {
+        let staking = match data.u8("the staking tag")? {
             TAG_NONE => Staking::None,
-            TAG_PATH => Staking::Credential(Credential::Path(read_path(&mut data)?)),
-            TAG_KEY_HASH => Staking::Credential(Credential::KeyHash(data.array()?)),
-            TAG_SCRIPT => Staking::Credential(Credential::Script(data.array()?)),
+            TAG_PATH => Staking::Credential(Credential::Path(read_path(data, "the stake path")?)),
+            TAG_KEY_HASH => Staking::Credential(Credential::KeyHash(data.array("the stake key hash")?)),
+            TAG_SCRIPT => Staking::Credential(Credential::Script(data.array("the stake script hash")?)),
             TAG_POINTER => Staking::Pointer(Pointer {
-                block: data.u32()?,
-                transaction: data.u32()?,
-                certificate: data.u32()?,
+                block: data.u32("the pointer's block")?,
+                transaction: data.u32("the pointer's transaction")?,
+                certificate: data.u32("the pointer's certificate")?,
             }),
-            _ => return None,
+            tag => return Err(unknown("the staking tag", tag)),
         };
-        data.finish(Self { kind, network, payment, staking })
+        Ok(Self { kind, network, payment, staking })
     }
 
     /// The layout before 3.0, in which a reward address has its stake path as the payment part.

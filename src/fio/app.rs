@@ -5,12 +5,12 @@ use std::cell::OnceCell;
 use super::policy::{self, CHAIN, Decision};
 use super::wire::{self, Display, INS_KEY};
 use super::{APP_NAME, key_string};
-use crate::apdu::{Command, Status};
+use crate::apdu::Command;
 use crate::keys::Seed;
 use crate::keys::slip10::{Curve, PrivateNode};
 use crate::ledger::{
-    App, CLA, Dialect, Ending, Execution, Firmware, INS_SERIAL, INS_VERSION, Review, Screen, Settings,
-    Version, status,
+    App, CLA, Dialect, Entry, Firmware, INS_SERIAL, INS_VERSION, Settings, Stop, Turn, Version, status,
+    version_or_serial,
 };
 
 const BUFFER_SIZE: usize = 260;
@@ -62,49 +62,51 @@ impl Firmware for FioApp {
         self.version.number()
     }
 
-    fn home_screen(&self) -> Screen {
-        Screen::new("Waiting for", "commands")
+    fn menu(&self, _: Settings) -> Vec<Entry> {
+        vec![Entry::text("Waiting for", "commands"), Entry::version(self.version()), Entry::quit("Quit")]
     }
 
     fn dialect(&self) -> Dialect {
         wire::DIALECT
     }
 
-    fn execute(&mut self, bytes: &[u8], _: Settings) -> Result<Execution, Status> {
+    fn execute(&mut self, bytes: &[u8], turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         if bytes.len() > BUFFER_SIZE {
-            return Ok(Ending::Dropped("the command is longer than the app's 260-byte buffer").into());
+            return Err(Stop::Dropped("the command is longer than the app's 260-byte buffer"));
         }
-        let command = Command::parse_short(bytes).ok_or(status::MALFORMED)?;
+        let command = Command::parse_short(bytes).ok_or(Stop::Unknown(status::MALFORMED))?;
         match (command.ins, self.version) {
-            _ if command.cla != CLA => Err(status::BAD_CLASS),
-            (INS_VERSION | INS_SERIAL, _) => Execution::version_or_serial(command, self.version()),
-            (INS_KEY, _) => self.export_key(command),
-            (INS_SIGN, _) | (INS_DECRYPT, AppVersion::V1_0_7) => Ok(Ending::NotEmulated.into()),
-            _ => Err(status::UNKNOWN_INSTRUCTION),
+            _ if command.cla != CLA => Err(Stop::Unknown(status::BAD_CLASS)),
+            (INS_VERSION | INS_SERIAL, _) => version_or_serial(command, self.version()),
+            (INS_KEY, _) => self.export_key(command, turn),
+            (INS_SIGN, _) | (INS_DECRYPT, AppVersion::V1_0_7) => {
+                Err(Stop::NotEmulated(status::UNKNOWN_INSTRUCTION))
+            }
+            _ => Err(Stop::Unknown(status::UNKNOWN_INSTRUCTION)),
         }
     }
 }
 
 impl FioApp {
-    fn export_key(&self, command: Command<'_>) -> Result<Execution, Status> {
+    fn export_key(&self, command: Command<'_>, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
+        let display = Display::from_p1(command.p1).filter(|_| command.p2 == 0);
         let display =
-            Display::from_p1(command.p1).filter(|_| command.p2 == 0).ok_or(status::BAD_PARAMETERS)?;
+            display.ok_or_else(|| Stop::bad_parameters("a key request needs P1 01 or 02, and P2 00"))?;
         let path = wire::byte_order(self.version()).and_then(|order| wire::parse_path(command.data, order));
-        let path = path.ok_or(status::BAD_DATA)?;
-        let index = policy::check_path(&path).map_err(|_| status::DENIED)?;
+        let path = path.ok_or_else(|| Stop::bad_data("the data is not a path"))?;
+        let index = policy::check_path(&path).map_err(|refusal| Stop::denied(refusal.reason))?;
 
         let key = self.chain.get_or_init(|| self.master.derive(&CHAIN)).child(index).public().key;
         let text = key_string(&key);
-        let key_screen = Screen::new("Public key", &text);
-        let screens = match policy::decide(index, display) {
-            Decision::Silent => None,
-            Decision::Review => Some(vec![key_screen]),
-            Decision::WarnAndReview => {
-                Some(vec![Screen::warning(), Screen::new("Export public key", path.to_string()), key_screen])
-            }
-        };
-        let review =
-            screens.map(|screens| Review::new(screens, Screen::new("Confirm export", "public key?")));
-        Ok(Execution::reply(review, [key.uncompressed(), text.as_bytes()].concat()))
+        let decision = policy::decide(index, display);
+        if decision == Decision::WarnAndReview {
+            turn.warn();
+            turn.show("Export public key", path.to_string());
+        }
+        if decision != Decision::Silent {
+            turn.show("Public key", &text);
+            turn.ask("Confirm export", "public key?");
+        }
+        Ok([key.uncompressed(), text.as_bytes()].concat())
     }
 }

@@ -8,6 +8,7 @@ use crate::ledger::Refusal;
 pub(super) const CHAIN: [u32; 4] = [44 | HARDENED, 235 | HARDENED, HARDENED, 0];
 const USUAL_INDICES: u32 = 1000;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Decision {
     Silent,
     Review,

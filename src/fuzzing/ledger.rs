@@ -6,7 +6,7 @@ use crate::cardano::{AddressRequest, Credential, Network, Pointer};
 use crate::keys::ed25519::ExtendedKey;
 use crate::keys::slip10::{Curve, PublicKey};
 use crate::keys::{DerivationPath, HARDENED, Seed};
-use crate::ledger::{Answer, Button, Device, Fault, ReviewMode};
+use crate::ledger::{Answer, Button, Device, Fault, Font, ReviewMode};
 use crate::{cardano, fio};
 
 /// Headers and data.
@@ -92,7 +92,14 @@ pub fn ledger_device(input: &[u8]) {
         if device.poll_outcome().is_some() {
             assert!(std::mem::take(&mut is_waiting), "an outcome came for no command");
         }
-        assert!(device.page().lines.len() <= 4 && device.page().lines.iter().all(|line| line.len() <= 25));
+        assert!(
+            device.page().lines.len() <= 4
+                && device
+                    .page()
+                    .lines
+                    .iter()
+                    .all(|line| Font::Regular.width(line).min(Font::Bold.width(line)) <= 128)
+        );
     }
     device.reset();
     assert_eq!(device.poll_outcome().is_some(), is_waiting);

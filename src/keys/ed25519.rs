@@ -9,8 +9,10 @@ use std::sync::OnceLock;
 use crypto_bigint::U256;
 use curve25519_dalek::edwards::CompressedEdwardsY;
 use curve25519_dalek::{EdwardsPoint, Scalar};
+use ed25519_dalek::VerifyingKey;
+use ed25519_dalek::hazmat::{ExpandedSecretKey, raw_sign};
 use hmac::{Hmac, Mac};
-use sha2::Sha256;
+use sha2::{Sha256, Sha512};
 use zeroize::Zeroizing;
 
 use super::hash::{Halves, hmac_sha512, keyed};
@@ -126,6 +128,14 @@ impl PrivateNode {
         let key = *self.public_key.get_or_init(|| times_base(&self.left).compress().0);
         ExtendedKey { key, chain_code: *self.chain_code }
     }
+
+    /// An Ed25519 signature. The node's two halves stand where the hash of a plain secret would.
+    pub(crate) fn sign(&self, message: &[u8]) -> [u8; 64] {
+        let secret =
+            ExpandedSecretKey { scalar: *reduced(&self.left), hash_prefix: little_endian(&self.right) };
+        let public = VerifyingKey::from_bytes(&self.public().key).expect("a node's public key is a point");
+        raw_sign::<Sha512>(&secret, message, &public).to_bytes()
+    }
 }
 
 fn child_digests(chain_code: &[u8; 32], tag: u8, parent: &[u8], index: u32) -> (Halves, Halves) {
@@ -145,5 +155,9 @@ fn little_endian(number: &U256) -> [u8; 32] {
 }
 
 fn times_base(number: &U256) -> EdwardsPoint {
-    EdwardsPoint::mul_base(&Zeroizing::new(Scalar::from_bytes_mod_order(little_endian(number))))
+    EdwardsPoint::mul_base(&reduced(number))
+}
+
+fn reduced(number: &U256) -> Zeroizing<Scalar> {
+    Zeroizing::new(Scalar::from_bytes_mod_order(little_endian(number)))
 }

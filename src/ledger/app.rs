@@ -1,32 +1,28 @@
-use super::{Dialect, INS_VERSION, Review, Screen, Version, status};
-use crate::apdu::{Command, Reply, Status};
+use super::menu::{Entry, Settings};
+use super::status;
+use super::stop::{Stop, require};
+use super::turn::Turn;
+use super::wire::{Dialect, INS_VERSION, Version};
+use crate::apdu::{Command, Status};
 
 /// The serial number that Speculos gives, which no real device has.
-const SERIAL: &[u8] = b"1.2.3.4";
+pub(crate) const SERIAL: &[u8] = b"1.2.3.4";
 
 /// A virtual app for a [`Device`](super::Device), from [`cardano::app`](crate::cardano::app) or
 /// [`fio::app`](crate::fio::app).
 pub struct App(pub(crate) Box<dyn Firmware>);
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Settings {
-    pub expert: bool,
-}
-
 /// What a wallet supplies to run on the virtual device.
 pub(crate) trait Firmware: Send {
     fn name(&self) -> &'static str;
     fn version(&self) -> Version;
-    fn home_screen(&self) -> Screen;
+    /// The home screen comes first.
+    fn menu(&self, settings: Settings) -> Vec<Entry>;
     fn dialect(&self) -> Dialect;
 
-    /// Works a command out to its end, as if every review were approved. An error is a reply with
-    /// no review. After any ending but success, the device calls [`end_call`](Self::end_call).
-    fn execute(&mut self, command: &[u8], settings: Settings) -> Result<Execution, Status>;
-
-    fn has_expert_mode(&self) -> bool {
-        false
-    }
+    /// Gives the reply's data. After any ending but success, the device calls
+    /// [`end_call`](Self::end_call).
+    fn execute(&mut self, command: &[u8], turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop>;
 
     /// Whether the app is between the commands of one call.
     fn in_call(&self) -> bool {
@@ -34,45 +30,26 @@ pub(crate) trait Firmware: Send {
     }
 
     fn end_call(&mut self) {}
-}
 
-/// The questions that a command raises, and what happens if the user approves them all.
-pub(crate) struct Execution {
-    pub reviews: Vec<Review>,
-    pub ending: Ending,
-}
-
-pub(crate) enum Ending {
-    Reply(Reply),
-    /// The real app has this instruction and the virtual one does not.
-    NotEmulated,
-    /// The command never reaches the app, for this reason.
-    Dropped(&'static str),
-    /// The real device reboots, for this reason.
-    Reset(&'static str),
-}
-
-impl Execution {
-    pub fn reply(reviews: impl IntoIterator<Item = Review>, data: impl Into<Vec<u8>>) -> Self {
-        Self { reviews: reviews.into_iter().collect(), ending: Ending::Reply(Reply::ok(data)) }
+    /// The answer to a command whose question the user declines.
+    fn declined(&self) -> Status {
+        status::DECLINED
     }
 
-    /// The version and serial commands, which the two apps check and answer alike.
-    pub fn version_or_serial(command: Command<'_>, version: Version) -> Result<Self, Status> {
-        const RELEASE_FLAGS: u8 = 0;
-        match (command.ins, command.p1, command.p2, command.data) {
-            (INS_VERSION, 0, 0, []) => {
-                Ok(Self::reply([], [version.major, version.minor, version.patch, RELEASE_FLAGS]))
-            }
-            (INS_VERSION, 0, 0, _) => Err(status::BAD_DATA),
-            (_, 0, 0, []) => Ok(Self::reply([], SERIAL)),
-            _ => Err(status::BAD_PARAMETERS),
-        }
+    /// The answer to a command that comes while a review is on screen. `None` drops it.
+    fn busy(&self, _command: &[u8]) -> Option<Status> {
+        None
     }
 }
 
-impl From<Ending> for Execution {
-    fn from(ending: Ending) -> Self {
-        Self { reviews: Vec::new(), ending }
+/// The version and serial commands, which the two apps check and answer alike.
+pub(crate) fn version_or_serial(command: Command<'_>, version: Version) -> Result<Vec<u8>, Stop> {
+    const RELEASE_FLAGS: u8 = 0;
+    require!((command.p1, command.p2) == (0, 0), bad_parameters, "P1 and P2 must be 00");
+    if command.ins == INS_VERSION {
+        require!(command.data.is_empty(), bad_data, "the version request takes no data");
+        return Ok(vec![version.major, version.minor, version.patch, RELEASE_FLAGS]);
     }
+    require!(command.data.is_empty(), bad_parameters, "the serial number request takes no data");
+    Ok(SERIAL.into())
 }

@@ -1,28 +1,39 @@
-use super::{App, Screen, Settings};
+//! What the buttons step through while no command is running.
+
+use super::screen::Screen;
+use super::wire::Version;
+
+/// What the user can switch in an app's menu. All are off at first.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Settings {
+    pub expert: bool,
+}
 
 /// What both buttons do on a menu entry.
 #[derive(Clone, Copy)]
-pub(super) enum Action {
+pub(crate) enum Action {
     Nothing,
-    ToggleExpertMode,
+    Change(fn(&mut Settings)),
     Quit,
     Open(usize),
 }
 
-pub(super) type Entry = (Screen, Action);
+pub(crate) struct Entry(pub Screen, pub Action);
 
-pub(super) fn of_app(App(app): &App, settings: Settings) -> Vec<Entry> {
-    let mut entries = vec![(app.home_screen(), Action::Nothing)];
-    if app.has_expert_mode() {
-        let state = if settings.expert { "enabled" } else { "disabled" };
-        entries.push((Screen::new("Expert mode:", state), Action::ToggleExpertMode));
+impl Entry {
+    pub fn text(title: &str, body: &str) -> Self {
+        Self(Screen::new(title, body), Action::Nothing)
     }
-    entries.push((Screen::new("Version", app.version().to_string()), Action::Nothing));
-    entries.push((Screen::new("Quit", ""), Action::Quit));
-    entries
-}
 
-pub(super) fn of_dashboard(apps: &[App]) -> Vec<Entry> {
-    let entry = |(index, App(app)): (usize, &App)| (Screen::new("Open app", app.name()), Action::Open(index));
-    apps.iter().enumerate().map(entry).collect()
+    pub fn switch(title: &str, is_on: bool, toggle: fn(&mut Settings)) -> Self {
+        Self(Screen::new(title, if is_on { "enabled" } else { "disabled" }), Action::Change(toggle))
+    }
+
+    pub fn version(version: Version) -> Self {
+        Self::text("Version", &version.to_string())
+    }
+
+    pub fn quit(title: &str) -> Self {
+        Self(Screen::new(title, ""), Action::Quit)
+    }
 }

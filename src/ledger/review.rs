@@ -1,7 +1,8 @@
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 
-use super::screen::step;
-use super::{Button, Page, Screen};
+use super::screen::{Button, Page, Screen, step};
 
 /// The user's answer to a review.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -12,10 +13,13 @@ pub enum Answer {
     Reject,
 }
 
-/// One question to the user: screens to read, then a last one to confirm or refuse.
+/// Screens to read, then a last one to confirm or refuse. While signing, a command may also end on
+/// screens with no question after them: such a review is *plain*.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Review {
     screens: Vec<Screen>,
+    #[serde(skip_serializing_if = "Not::not")]
+    plain: bool,
 }
 
 /// A review that the device has shown.
@@ -24,18 +28,47 @@ pub struct Review {
 pub struct ReviewRecord {
     /// Its screens, in order.
     pub screens: Vec<Screen>,
-    /// `None` while it is on screen, and if it was cut short.
+    /// `None` while it is on screen, and if it was cut short. A plain review that was read to its
+    /// end counts as approved.
     pub answer: Option<Answer>,
+    /// Whether it had no question.
+    #[serde(skip_serializing_if = "Not::not")]
+    pub plain: bool,
 }
 
 impl Review {
-    pub(crate) fn new(texts: impl IntoIterator<Item = Screen>, question: Screen) -> Self {
-        Self { screens: texts.into_iter().chain([question]).collect() }
+    pub(super) fn question(screens: Vec<Screen>) -> Self {
+        Self { screens, plain: false }
+    }
+
+    pub(super) fn plain(screens: Vec<Screen>) -> Self {
+        Self { screens, plain: true }
     }
 
     /// Its screens, in order.
     pub fn screens(&self) -> &[Screen] {
         &self.screens
+    }
+
+    /// Its last screen, unless it is plain.
+    pub fn asks(&self) -> Option<&Screen> {
+        self.screens.last().filter(|_| !self.plain)
+    }
+
+    pub(super) fn is_question(&self, position: usize) -> bool {
+        !self.plain && position + 1 == self.screens.len()
+    }
+
+    pub(super) fn record(&self) -> ReviewRecord {
+        ReviewRecord { screens: self.screens.clone(), answer: None, plain: self.plain }
+    }
+
+    fn pages(&self, position: usize) -> Vec<Page> {
+        let screen = &self.screens[position];
+        match self.is_question(position) {
+            true => vec![screen.as_choice(0, 2), Screen::new("Reject?", "").as_choice(Walk::REJECT_PAGE, 2)],
+            false => screen.pages(),
+        }
     }
 }
 
@@ -43,30 +76,44 @@ impl Review {
 pub(super) struct Walk {
     pub review: Review,
     screen: usize,
+    pages: Vec<Page>,
     page: usize,
 }
 
+/// What a press did.
+pub(super) enum Progress {
+    Nothing,
+    NewPage,
+    Answered(Answer),
+}
+
 impl Walk {
-    /// The last screen has two pages: the question itself, and this one to its right.
+    /// A question has two pages: itself, and this one to its right.
     const REJECT_PAGE: usize = 1;
 
     pub fn new(review: Review) -> Self {
-        Self { review, screen: 0, page: 0 }
+        Self { pages: review.pages(0), review, screen: 0, page: 0 }
     }
 
-    pub fn page(&self) -> Page {
-        self.pages().swap_remove(self.page)
+    pub fn page(&self) -> &Page {
+        &self.pages[self.page]
     }
 
-    /// Returns the answer, if this press gave one.
-    pub fn press(&mut self, button: Button) -> Option<Answer> {
-        let pages = self.pages().len();
+    pub fn press(&mut self, button: Button) -> Progress {
+        let before = (self.screen, self.page);
         match button {
-            Button::Both if self.at_question() => return Some(self.highlighted()),
-            Button::Both if self.page + 1 == pages => (self.screen, self.page) = (self.screen + 1, 0),
-            _ => self.page = step(self.page, pages, button),
+            Button::Both if self.at_question() => return Progress::Answered(self.highlighted()),
+            Button::Both if self.page().has_next => {}
+            Button::Both if self.screen + 1 == self.review.screens.len() => {
+                return Progress::Answered(Answer::Approve);
+            }
+            Button::Both => {
+                (self.screen, self.page) = (self.screen + 1, 0);
+                self.pages = self.review.pages(self.screen);
+            }
+            _ => self.page = step(self.page, self.pages.len(), button),
         }
-        None
+        if (self.screen, self.page) == before { Progress::Nothing } else { Progress::NewPage }
     }
 
     /// The next press of a user who reads every page and then gives `answer`.
@@ -85,14 +132,6 @@ impl Walk {
     }
 
     fn at_question(&self) -> bool {
-        self.screen + 1 == self.review.screens.len()
-    }
-
-    fn pages(&self) -> Vec<Page> {
-        let screen = &self.review.screens[self.screen];
-        match self.at_question() {
-            true => vec![screen.as_entry(0, 2), Screen::new("Reject?", "").as_entry(Self::REJECT_PAGE, 2)],
-            false => screen.pages(),
-        }
+        self.review.is_question(self.screen)
     }
 }

@@ -14,6 +14,13 @@ pub(super) const GET_APP_NAME: [u8; 4] = [0xb0, 0x01, 0, 0];
 pub(super) const QUIT_APP: [u8; 4] = [0xb0, 0xa7, 0, 0];
 pub(super) const DASHBOARD: &str = "BOLOS";
 
+/// The dashboard's own commands.
+pub(super) const OS_CLA: u8 = 0xe0;
+pub(super) const INS_OS_VERSION: u8 = 0x01;
+pub(super) const INS_OPEN_APP: u8 = 0xd8;
+pub(super) const INS_LIST_APPS: u8 = 0xde;
+pub(super) const INS_MORE_APPS: u8 = 0xdf;
+
 /// An app's version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[allow(missing_docs)]
@@ -63,7 +70,9 @@ impl AppInfo {
 
     pub(super) fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = vec![Self::FORMAT];
-        for field in [self.name.as_bytes(), self.version.as_bytes(), &[0]] {
+        // The dashboard's reply has no flags.
+        let flags = (!self.is_dashboard()).then_some(&[0][..]);
+        for field in [self.name.as_bytes(), self.version.as_bytes()].into_iter().chain(flags) {
             bytes.push(field.len() as u8);
             bytes.extend(field);
         }
@@ -109,7 +118,7 @@ pub(crate) struct Dialect {
 }
 
 impl Dialect {
-    /// For the dashboard, which has no commands of its own here.
+    /// For the dashboard, whose commands every dialect knows.
     pub const OS_ONLY: Self = Self { command: |_| None, data: |_, _| None };
 
     pub fn narrate(self, command: &[u8], reply: Option<&Reply>) -> Narration {
@@ -126,12 +135,18 @@ impl Dialect {
     }
 
     fn describe_command(self, bytes: &[u8]) -> String {
-        match Command::parse_short(bytes) {
+        match Command::parse_or_bare(bytes) {
             _ if bytes.starts_with(&GET_APP_NAME) => "which app is open?".into(),
             _ if bytes.starts_with(&QUIT_APP) => "quit the app".into(),
             None => format!("{} bytes that are not a header, a length and that much data", bytes.len()),
             Some(Command { cla: CLA, ins: INS_VERSION, .. }) => "get the version".into(),
             Some(Command { cla: CLA, ins: INS_SERIAL, .. }) => "get the serial number".into(),
+            Some(Command { cla: OS_CLA, ins: INS_OS_VERSION, .. }) => "get the OS version".into(),
+            Some(Command { cla: OS_CLA, ins: INS_LIST_APPS, .. }) => "list the apps".into(),
+            Some(Command { cla: OS_CLA, ins: INS_MORE_APPS, .. }) => "list more apps".into(),
+            Some(Command { cla: OS_CLA, ins: INS_OPEN_APP, data, .. }) => {
+                format!("open the app `{}`", printable(data))
+            }
             Some(command) => {
                 (command.cla == CLA).then(|| (self.command)(command)).flatten().unwrap_or_else(|| {
                     let (header, length) = (hex::encode_upper(command.header()), command.data.len());
@@ -145,7 +160,7 @@ impl Dialect {
         if AppInfo::is_query(command) {
             return AppInfo::parse(data).map(|app| format!("{} {}", app.name, app.version));
         }
-        let command = Command::parse_short(command).filter(|command| command.cla == CLA)?;
+        let command = Command::parse_or_bare(command).filter(|command| command.cla == CLA)?;
         match (command.ins, data) {
             (INS_VERSION, &[major, minor, patch, ..]) => {
                 Some(format!("version {}", Version::new(major, minor, patch)))

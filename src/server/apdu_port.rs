@@ -54,7 +54,11 @@ async fn serve<H: Hosted>(mut stream: TcpStream, hub: &Hub<H>) -> Result<(), End
             Delivery::Reply(reply) => {
                 // One write, because clients take each read for a whole frame.
                 let frame = [&(reply.data.len() as u32).to_be_bytes()[..], &reply.to_bytes()].concat();
+                let is_last = hub.read(H::poll_hang_up);
                 stream.write_all(&frame).await.map_err(|_| End::Closed)?;
+                if is_last {
+                    return Ok(());
+                }
             }
             Delivery::Silence => {}
             Delivery::Disconnect => return Ok(()),

@@ -10,7 +10,7 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
 use super::Options;
-use super::rest::Problem;
+use super::json::Problem;
 
 const MAX_BODY: usize = 256 * 1024;
 

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use serde_json::{Value, json};
 
-use crate::apdu::{Narration, Outcome, Reply};
+use crate::apdu::{Narration, Outcome, Reply, Status};
 use crate::ledger::Dialect;
 use crate::recent::remember;
 
@@ -29,6 +29,7 @@ pub(super) struct Exchange {
     words: Words,
     /// `None` while the device waits for its user.
     pub outcome: Option<Outcome>,
+    pub cause: Option<String>,
 }
 
 impl Exchange {
@@ -37,13 +38,20 @@ impl Exchange {
             Words::Ledger { dialect, command } => dialect.narrate(command, self.reply()),
             Words::Ready(narration) => narration.clone(),
         };
-        match self.outcome {
-            None => Narration { reply: "waiting for the user".into(), ..narration },
-            Some(Outcome::Silence(cause) | Outcome::Disconnect(cause)) => {
-                Narration { reply: format!("no reply: {cause}"), ..narration }
+        let reply = match (&self.outcome, &self.cause) {
+            (None, _) => "waiting for the user".into(),
+            (Some(Outcome::Silence(reason) | Outcome::Disconnect(reason)), _) => {
+                format!("no reply: {reason}")
             }
-            Some(_) => narration,
-        }
+            (Some(Outcome::Reply(reply) | Outcome::Late(reply, _)), Some(_))
+                if reply.status == Status::OK =>
+            {
+                format!("{}, and then the device reset", narration.reply)
+            }
+            (Some(_), _) => narration.reply,
+        };
+        let cause = self.cause.as_ref().map(|cause| format!(": {cause}")).unwrap_or_default();
+        Narration { reply: reply + &cause, ..narration }
     }
 
     fn reply(&self) -> Option<&Reply> {
@@ -56,7 +64,7 @@ impl Exchange {
     fn to_json(&self) -> Value {
         let Narration { command, reply } = self.narration();
         let status = self.reply().map(|reply| reply.status.to_string());
-        json!({ "id": self.id, "command": command, "reply": reply, "status": status, "pending": self.outcome.is_none() })
+        json!({ "id": self.id, "command": command, "reply": reply, "status": status, "cause": self.cause, "pending": self.outcome.is_none() })
     }
 }
 
@@ -69,7 +77,11 @@ pub(super) struct History {
 impl History {
     pub fn push(&mut self, words: Words) {
         self.last_id += 1;
-        remember(&mut self.exchanges, CAPACITY, Exchange { id: self.last_id, words, outcome: None });
+        remember(
+            &mut self.exchanges,
+            CAPACITY,
+            Exchange { id: self.last_id, words, outcome: None, cause: None },
+        );
     }
 
     /// The exchange that has no outcome yet. There is one at most, since commands take turns.

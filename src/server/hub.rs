@@ -21,6 +21,11 @@ pub(super) trait Hosted: Send + 'static {
     /// Whether the device is plugged in, or the card is in its reader.
     fn is_attached(&self) -> bool;
     fn state(&self) -> Value;
+
+    /// Whether the connection that the last reply goes to must then be cut.
+    fn poll_hang_up(&mut self) -> bool {
+        false
+    }
 }
 
 pub(super) enum Verdict {
@@ -111,7 +116,7 @@ impl<H: Hosted> Hub<H> {
                 Some(outcome) => outcome,
                 None => self.until(|host| host.device().poll_outcome()).await,
             };
-            self.conclude(outcome.clone());
+            self.conclude(outcome.clone(), self.read(|host| host.device().cause().map(String::from)));
             outcome
         };
         match outcome {
@@ -125,9 +130,9 @@ impl<H: Hosted> Hub<H> {
         }
     }
 
-    fn conclude(&self, outcome: Outcome) {
+    fn conclude(&self, outcome: Outcome, cause: Option<String>) {
         if let Some(exchange) = self.history().open_exchange() {
-            exchange.outcome = Some(outcome);
+            (exchange.outcome, exchange.cause) = (Some(outcome), cause);
             if self.trace {
                 let narration = exchange.narration();
                 self.log(&format!("=> {}\n<= {}", narration.command, narration.reply));
@@ -168,6 +173,6 @@ struct Abandoned<'a, H: Hosted>(&'a Hub<H>);
 
 impl<H: Hosted> Drop for Abandoned<'_, H> {
     fn drop(&mut self) {
-        self.0.conclude(Outcome::Disconnect("the connection ended during the review"));
+        self.0.conclude(Outcome::Disconnect("the connection ended during the review"), None);
     }
 }

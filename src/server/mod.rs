@@ -18,6 +18,7 @@ pub(crate) mod framing;
 mod guard;
 mod history;
 mod hub;
+mod json;
 mod ledger;
 mod listen;
 mod rest;

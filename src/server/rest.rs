@@ -1,27 +1,26 @@
-//! The routes that every device has, and the JSON in and out of all of them.
+//! The routes that every device has.
 
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::body::{Body, Bytes};
-use axum::extract::{FromRequest, Query, Request, State};
+use axum::body::Body;
+use axum::extract::{Query, State};
 use axum::http::{Method, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::{MethodRouter, get, post};
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Options;
 use super::framing::MAX_COMMAND;
 use super::guard::{self, Guard};
 use super::hub::{Delivery, Hosted, Hub};
+use super::json::{Document, JSON, Json, Problem};
 
 const TICK: Duration = Duration::from_millis(100);
 const DEFAULT_TICKS: f64 = 3000.0;
-const JSON: [(header::HeaderName, &str); 1] = [(header::CONTENT_TYPE, "application/json")];
 /// The page may load nothing from elsewhere, and may not be framed.
 const PAGE_POLICY: &str = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'";
 
@@ -31,55 +30,6 @@ pub(super) type Shared<H> = State<Arc<Hub<H>>>;
 pub(super) struct Ports {
     pub apdu_port: u16,
     pub api_port: u16,
-}
-
-/// A JSON reply that ends in a newline, as Speculos's do.
-pub(super) struct Json(pub Value);
-
-impl Json {
-    pub fn empty() -> Self {
-        Self(json!({}))
-    }
-}
-
-impl IntoResponse for Json {
-    fn into_response(self) -> Response {
-        (JSON, format!("{}\n", self.0)).into_response()
-    }
-}
-
-pub(super) struct Problem(pub StatusCode, pub Value);
-
-impl Problem {
-    pub fn new(status: StatusCode, text: impl ToString) -> Self {
-        Self(status, json!({ "error": text.to_string() }))
-    }
-
-    pub fn bad_request(text: impl ToString) -> Self {
-        Self::new(StatusCode::BAD_REQUEST, text)
-    }
-}
-
-impl IntoResponse for Problem {
-    fn into_response(self) -> Response {
-        (self.0, Json(self.1)).into_response()
-    }
-}
-
-/// A JSON request body, whatever its content type claims.
-pub(super) struct Document<T>(pub T);
-
-impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Document<T> {
-    type Rejection = Problem;
-
-    async fn from_request(request: Request, state: &S) -> Result<Self, Problem> {
-        let body = Bytes::from_request(request, state).await.map_err(Problem::bad_request)?;
-        let not_json = |error| {
-            Problem(StatusCode::BAD_REQUEST, json!({ "message": format!("the body must be JSON: {error}") }))
-        };
-        let value = serde_json::from_slice(&body).map_err(not_json)?;
-        serde_json::from_value(value).map(Self).map_err(Problem::bad_request)
-    }
 }
 
 /// A POST with no body that acts on the device and answers with its new state.

@@ -2,6 +2,7 @@
 
 mod cryptnox_client;
 mod derivation;
+mod firmware;
 mod hid;
 mod ledger_clients;
 mod ledger_controls;

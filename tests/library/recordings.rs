@@ -1,89 +1,11 @@
-//! Each end against what the real firmware did.
+//! The clients against what the real firmware was sent.
 
-use hollowkey::apdu::{Outcome, VirtualDevice};
 use hollowkey::cardano::{AddressRequest, Credential, Network, Pointer};
-use hollowkey::ledger::{Button, Device, Error, ReviewMode};
-use hollowkey::{DerivationPath, Seed, cardano, fio};
+use hollowkey::ledger::Error;
+use hollowkey::{DerivationPath, cardano, fio};
 
 use crate::support::recorded::{self, Case, Step};
 use crate::support::{Script, unhex};
-
-fn device_for(case: &Case) -> Device {
-    let seed = Seed::from_mnemonic(&case.mnemonic, &case.passphrase).unwrap();
-    let mut device = Device::new(match (case.app.as_str(), case.settings.app_version.as_deref()) {
-        ("cardano", _) => cardano::app(&seed),
-        (_, None) => fio::app(&seed, fio::AppVersion::V1_0_7),
-        (_, Some(_)) => fio::app(&seed, fio::AppVersion::V0_0_3),
-    })
-    .with_review_mode(ReviewMode::Ask);
-    if case.settings.expert {
-        [Button::Right, Button::Both, Button::Left]
-            .into_iter()
-            .for_each(|button| device.handle_button(button));
-    }
-    device
-}
-
-/// Reads the display and presses buttons as a person would, until the command ends.
-fn walk(device: &mut Device, step: &Step) -> (Outcome, Vec<Vec<String>>) {
-    let mut answers = step.answers.clone().unwrap_or(vec![step.review.clone(); 2]).into_iter();
-    let mut screens: Vec<Vec<String>> = Vec::new();
-    let mut outcome = device.handle_command(&unhex(&step.apdu));
-    let mut continued = false;
-    while outcome.is_none() {
-        let page = device.page().clone();
-        let title = page.lines[0].split(" (").next().unwrap();
-        if !continued {
-            screens.push(vec![title.into(), String::new()]);
-        }
-        screens.last_mut().unwrap()[1] += &page.lines[1..].concat();
-        let is_question = title.starts_with("Confirm");
-        continued = page.has_next && !is_question;
-        if is_question && answers.next().unwrap() == "reject" {
-            device.handle_button(Button::Right);
-            assert_eq!(device.page().lines, ["Reject?"]);
-        }
-        device.handle_button(if continued { Button::Right } else { Button::Both });
-        outcome = device.poll_outcome();
-    }
-    (outcome.unwrap(), screens)
-}
-
-fn replay(case: &Case) {
-    let mut device = device_for(case);
-    for step in &case.steps {
-        let (outcome, screens) = walk(&mut device, step);
-        match (outcome, step.outcome.as_deref()) {
-            (Outcome::Reply(reply), _) => {
-                assert_eq!(Some(hex::encode(reply.to_bytes())), step.reply(), "{}", case.name)
-            }
-            (Outcome::Disconnect(_), Some("reset")) | (Outcome::Silence(_), Some("no answer within 6 s")) => {
-            }
-            (outcome, wanted) => panic!("{}: {outcome:?}, but the firmware had {wanted:?}", case.name),
-        }
-        assert_eq!(
-            device.app_info().is_dashboard(),
-            step.outcome.as_deref() == Some("app-exit"),
-            "{}",
-            case.name
-        );
-
-        let unshorten = |text: &String| text.replace("pu...c", "public").replace("s... hash", "script hash");
-        let recorded = step.screens.iter().filter(|screen| screen[0] != "Reject?");
-        let recorded: Vec<Vec<_>> = recorded.map(|screen| screen.iter().map(unshorten).collect()).collect();
-        assert_eq!(screens, recorded, "{}", case.name);
-    }
-}
-
-#[test]
-fn the_virtual_cardano_app_replays_every_case() {
-    assert_eq!(recorded::cardano().iter().map(replay).count(), 284);
-}
-
-#[test]
-fn the_virtual_fio_app_replays_every_case() {
-    assert_eq!(recorded::fio().iter().map(replay).count(), 105);
-}
 
 /// A script that answers the client's opening questions as the firmware did.
 fn greeted(cases: &[Case], names: &[&str]) -> Script {

@@ -1,61 +1,9 @@
 //! What a test can do to the device beyond pressing its buttons.
 
-use std::time::Duration;
-
-use super::{Device, State};
-use crate::apdu::{Outcome, Reply, Status};
-use crate::ledger::{Answer, App, Review, ReviewRecord};
-
-pub(super) const UNPLUGGED: &str = "the device was unplugged";
-
-/// Who answers reviews.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub enum ReviewMode {
-    /// Wait for buttons, or for an answer from a test
-    Ask,
-    /// Walk through each review and approve it
-    #[default]
-    Approve,
-    /// Walk through each review and decline it
-    Reject,
-}
-
-impl ReviewMode {
-    pub(super) fn answer(self) -> Option<Answer> {
-        match self {
-            Self::Ask => None,
-            Self::Approve => Some(Answer::Approve),
-            Self::Reject => Some(Answer::Reject),
-        }
-    }
-}
-
-/// Something that goes wrong with one command.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Fault {
-    /// The command is not run and gets this status word. Like any error, that ends a bulk export.
-    Status(Status),
-    /// The command is run, and its reply is this much late.
-    Delay(Duration),
-    /// The command is not run and never answered.
-    NoReply,
-    /// The device locks just before the command.
-    Lock,
-    /// The device is unplugged just before the command.
-    Unplug,
-}
-
-impl Fault {
-    pub(super) fn deliver(fault: Option<Self>, reply: Reply) -> Outcome {
-        match fault {
-            Some(Self::Delay(delay)) => Outcome::Late(reply, delay),
-            _ => Outcome::Reply(reply),
-        }
-    }
-}
+use super::{Device, Fault, ReviewMode, State, UNPLUGGED};
+use crate::ledger::app::App;
+use crate::ledger::call::{Call, CallAnswer};
+use crate::ledger::review::{Answer, Review, ReviewRecord};
 
 impl Device {
     /// Installs another app, which the dashboard can open.
@@ -69,6 +17,17 @@ impl Device {
         self.start.settings.expert = true;
         self.state.settings.expert = true;
         self
+    }
+
+    /// Draws from `source` in place of the system's generator. Only FIO's encryption draws anything.
+    pub fn with_randomness(mut self, source: impl FnMut(&mut [u8]) + Send + 'static) -> Self {
+        self.randomness.source = Box::new(source);
+        self
+    }
+
+    /// Makes `bytes` the next that the device draws, in place of any set before.
+    pub fn set_next_random(&mut self, bytes: &[u8]) {
+        self.randomness.next = bytes.iter().copied().collect();
     }
 
     /// Starts in `mode`.
@@ -89,7 +48,7 @@ impl Device {
         self.state.review_mode
     }
 
-    /// Gives `answer` to the next review, whatever the mode. Repeated calls queue up.
+    /// Gives `answer` to the next question, whatever the mode. Repeated calls queue up.
     pub fn answer_next_review(&mut self, answer: Answer) {
         self.state.next_answers.push_back(answer);
     }
@@ -99,7 +58,19 @@ impl Device {
         self.state.waiting.as_ref().filter(|_| self.takes_input()).map(|waiting| &waiting.walk.review)
     }
 
-    /// Answers the current review and returns it. `None` if there is none.
+    /// Answers the whole of the open call, or else of the next one, whatever the mode.
+    pub fn answer_call(&mut self, answer: CallAnswer) {
+        self.calls.answer = Some(answer);
+        self.answer_automatically();
+    }
+
+    /// The call that is open, or else the last one.
+    pub fn call(&self) -> Option<&Call> {
+        self.calls.latest()
+    }
+
+    /// Answers the current review and returns it. `None` if there is none. A plain review is passed,
+    /// whatever the answer.
     pub fn answer_review(&mut self, answer: Answer) -> Option<Review> {
         let review = self.current_review()?.clone();
         self.walk_to(answer);
@@ -120,7 +91,7 @@ impl Device {
         self.state.reviews.iter().cloned().collect()
     }
 
-    /// Locks the device. The app keeps its state, so a review or a bulk export outlasts the lock.
+    /// Locks the device. The app keeps its state, so a review or a call outlasts the lock.
     pub fn lock(&mut self) {
         self.state.locked = true;
         self.redraw();
@@ -194,33 +165,37 @@ impl Device {
         self.state.faults.iter().map(|(number, fault)| (number - self.state.commands_seen, *fault))
     }
 
-    /// Returns to the state that the device was built in, with no faults and no past reviews.
+    /// Returns to the state that the device was built in, with no faults, set bytes or history.
     pub fn reset(&mut self) {
         self.interrupt("the device was reset");
         self.state = State::new(self.start);
+        self.calls.forget();
+        self.randomness.next.clear();
+        self.cause = None;
         self.drawn.clear();
         self.displayed = Default::default();
         self.redraw();
     }
+}
 
-    /// The outcome of a command that `fault` keeps from running.
-    pub(super) fn preempt(&mut self, fault: Fault) -> Option<Outcome> {
-        match fault {
-            Fault::Delay(_) => None,
-            Fault::NoReply => Some(Outcome::Silence("a fault was injected")),
-            Fault::Lock => {
-                self.lock();
-                None
-            }
-            Fault::Unplug => {
-                self.unplug();
-                Some(Outcome::Disconnect(UNPLUGGED))
-            }
-            Fault::Status(status) => {
-                self.return_to_idle();
-                self.redraw();
-                Some(Outcome::Reply(status.into()))
-            }
-        }
+/// For a request that waits while its call is answered.
+#[cfg(feature = "server")]
+impl Device {
+    /// The number of the open call, or else of the next one.
+    pub(crate) fn call_number(&self) -> u64 {
+        self.calls.ended
+    }
+
+    pub(crate) fn finished_call(&self, number: u64) -> Option<&Call> {
+        self.calls.finished(number)
+    }
+
+    /// Takes back the answer to the call of this number, unless that call has ended.
+    pub(crate) fn withdraw_answer(&mut self, number: u64) {
+        self.calls.answer.take_if(|_| self.calls.ended == number);
+    }
+
+    pub(crate) fn commands_seen(&self) -> u64 {
+        self.state.commands_seen
     }
 }

@@ -1,26 +1,33 @@
-//! The OS of the virtual Ledger: it routes commands and buttons to the open app.
+//! The OS of the virtual Ledger. This file has its state and its display; `commands` routes what
+//! the host sends, `buttons` what the user presses, and `controls` what a test does.
 
+mod buttons;
+mod calls;
+mod commands;
 mod controls;
+mod options;
 
 use std::collections::{BTreeMap, VecDeque};
 
-pub use controls::{Fault, ReviewMode};
+pub use options::{Fault, ReviewMode};
 
-use super::menu::{self, Action, Entry};
-use super::review::Walk;
-use super::screen::step;
-use super::wire::{DASHBOARD, GET_APP_NAME, QUIT_APP};
-use super::{
-    Answer, App, AppInfo, Button, Dialect, Ending, Execution, Firmware, Page, Review, ReviewRecord, Screen,
-    Settings, status,
-};
-use crate::apdu::{Narration, Outcome, Reply, Status, VirtualDevice};
+use self::calls::Calls;
+use super::app::{App, Firmware};
+use super::call::CallEnd;
+use super::dashboard;
+use super::menu::{Action, Entry, Settings};
+use super::random::Randomness;
+use super::review::{Answer, Review, ReviewRecord, Walk};
+use super::screen::{Page, Screen};
+use super::stop::Stop;
+use super::turn::Afterwards;
+use super::wire::{AppInfo, Dialect};
+use crate::apdu::{Narration, Outcome, Reply};
 use crate::recent::remember;
 
 /// The most reviews, undelivered pages and notices that a device remembers, of each.
 const HISTORY: usize = 1000;
-/// No real OS has this version, so the dashboard cannot pass for one.
-const DASHBOARD_VERSION: &str = "0.0.0-emulator";
+const UNPLUGGED: &str = "the device was unplugged";
 
 /// A virtual Ledger Nano: commands and button presses in, replies and screens out.
 ///
@@ -30,11 +37,14 @@ pub struct Device {
     apps: Vec<App>,
     start: Start,
     state: State,
+    calls: Calls,
+    randomness: Randomness,
     displayed: Page,
     drawn: VecDeque<Page>,
     notices: VecDeque<String>,
     /// How the command that waited for the user ended, until it is polled.
     outcome: Option<Outcome>,
+    cause: Option<String>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -54,6 +64,10 @@ struct State {
     locked: bool,
     unplugged: bool,
     waiting: Option<Waiting>,
+    /// What is on screen between the commands of a call. With no text, it is the busy icon.
+    between_commands: Page,
+    /// The cause of a reset that followed a reply, until the host has lost its connection over it.
+    unnoticed_reset: Option<String>,
     next_answers: VecDeque<Answer>,
     reviews: VecDeque<ReviewRecord>,
     commands_seen: u64,
@@ -66,6 +80,12 @@ struct Waiting {
     walk: Walk,
     later_reviews: std::vec::IntoIter<Review>,
     ending: Ending,
+}
+
+/// What happens if the user approves everything.
+struct Ending {
+    result: Result<Vec<u8>, Stop>,
+    afterwards: Afterwards,
     fault: Option<Fault>,
 }
 
@@ -86,27 +106,16 @@ impl Device {
             apps: vec![app],
             start,
             state: State::new(start),
+            calls: Calls::default(),
+            randomness: Randomness::default(),
             displayed: Page::default(),
             drawn: VecDeque::new(),
             notices: VecDeque::new(),
             outcome: None,
+            cause: None,
         };
         device.redraw();
         device
-    }
-
-    /// Presses and releases `button`.
-    pub fn handle_button(&mut self, button: Button) {
-        if !self.takes_input() {
-            return;
-        }
-        if self.state.waiting.is_some() {
-            self.press_in_review(button);
-            self.answer_automatically();
-        } else if !self.app().is_some_and(Firmware::in_call) {
-            self.press_in_menu(button);
-            self.redraw();
-        }
     }
 
     /// What the display shows now.
@@ -119,17 +128,20 @@ impl Device {
         self.drawn.pop_front()
     }
 
-    /// The oldest unread note on something that a host cannot see, such as the cause of a reset.
+    /// The oldest unread note on something that a host cannot see, such as the cause of a denial.
     pub fn poll_notice(&mut self) -> Option<String> {
         self.notices.pop_front()
     }
 
+    /// Why the latest command failed: the item, and the rule that it broke. A real device gives its
+    /// host a status word at most.
+    pub fn cause(&self) -> Option<&str> {
+        self.cause.as_deref()
+    }
+
     /// The name and version of the open app, or of the dashboard.
     pub fn app_info(&self) -> AppInfo {
-        match self.app() {
-            Some(app) => AppInfo { name: app.name().into(), version: app.version().to_string() },
-            None => AppInfo { name: DASHBOARD.into(), version: DASHBOARD_VERSION.into() },
-        }
+        self.app().map_or_else(dashboard::info, info)
     }
 
     /// Puts an exchange with the open app into words.
@@ -145,97 +157,21 @@ impl Device {
         self.state.open_app.map(|index| &*self.apps[index].0)
     }
 
-    fn dispatch(&mut self, command: &[u8]) -> Option<Outcome> {
-        if self.state.unplugged {
-            return Some(Outcome::Disconnect(controls::UNPLUGGED));
-        }
-        if self.state.waiting.is_some() {
-            return Some(self.drop_command("a command came while a review was on screen"));
-        }
-        self.state.commands_seen += 1;
-        let fault = self.state.faults.remove(&self.state.commands_seen);
-        if let Some(outcome) = fault.and_then(|fault| self.preempt(fault)) {
-            return Some(outcome);
-        }
-        if let Some(reply) = self.answer_as_os(command) {
-            return Some(Fault::deliver(fault, reply));
-        }
-
-        let settings = self.state.settings;
-        let execution = match self.state.open_app {
-            Some(index) => self.apps[index].0.execute(command, settings),
-            None => Err(status::MALFORMED),
-        };
-        let Execution { reviews, ending } =
-            execution.unwrap_or_else(|status| Ending::Reply(status.into()).into());
-        self.outcome = None;
-        self.ask_or_finish(reviews.into_iter(), ending, fault);
-        self.answer_automatically();
-        self.outcome.take()
+    fn in_call(&self) -> bool {
+        self.app().is_some_and(Firmware::in_call)
     }
 
-    /// The app never sees these commands, so a call in progress survives them.
-    fn answer_as_os(&mut self, command: &[u8]) -> Option<Reply> {
-        if self.state.locked {
-            Some(status::LOCKED.into())
-        } else if command.starts_with(&GET_APP_NAME) {
-            Some(Reply::ok(self.app_info().to_bytes()))
-        } else if command.starts_with(&QUIT_APP) {
-            self.quit();
-            Some(Status::OK.into())
-        } else {
-            None
-        }
+    fn takes_input(&self) -> bool {
+        !self.state.locked && !self.state.unplugged
     }
 
-    fn ask_or_finish(
-        &mut self,
-        mut reviews: std::vec::IntoIter<Review>,
-        ending: Ending,
-        fault: Option<Fault>,
-    ) {
-        if let Some(review) = reviews.next() {
-            remember(
-                &mut self.state.reviews,
-                HISTORY,
-                ReviewRecord { screens: review.screens().to_vec(), answer: None },
-            );
-            self.state.waiting =
-                Some(Waiting { walk: Walk::new(review), later_reviews: reviews, ending, fault });
-        } else {
-            self.outcome = Some(self.finish(ending, fault));
-        }
-        self.redraw();
+    fn notice(&mut self, text: String) {
+        remember(&mut self.notices, HISTORY, text);
     }
 
-    fn finish(&mut self, ending: Ending, fault: Option<Fault>) -> Outcome {
-        let reply = match ending {
-            Ending::Reply(reply) => reply,
-            Ending::Dropped(cause) => return self.drop_command(cause),
-            Ending::NotEmulated => {
-                remember(&mut self.notices, HISTORY, Self::NOT_EMULATED.into());
-                status::UNKNOWN_INSTRUCTION.into()
-            }
-            Ending::Reset(cause) => {
-                remember(&mut self.notices, HISTORY, format!("a real device would reset here: {cause}"));
-                self.return_to_idle();
-                return Outcome::Disconnect(cause);
-            }
-        };
-        match reply.status {
-            Status::OK => self.state.menu_position = 0,
-            _ => self.return_to_idle(),
-        }
-        Fault::deliver(fault, reply)
-    }
-
-    fn drop_command(&mut self, cause: &'static str) -> Outcome {
-        remember(&mut self.notices, HISTORY, format!("dropped with no reply, as on a real device: {cause}"));
-        Outcome::Silence(cause)
-    }
-
-    fn return_to_idle(&mut self) {
+    fn return_to_idle(&mut self, end: CallEnd, cause: Option<&str>) {
         self.apps.iter_mut().for_each(|App(app)| app.end_call());
+        self.calls.end(end, cause);
         self.state.menu_position = 0;
     }
 
@@ -244,102 +180,51 @@ impl Device {
         if self.state.waiting.take().is_some() {
             self.outcome = Some(Outcome::Disconnect(cause));
         }
-        self.return_to_idle();
-    }
-
-    fn takes_input(&self) -> bool {
-        !self.state.locked && !self.state.unplugged
-    }
-
-    /// Returns whether this press answered the review.
-    fn press_in_review(&mut self, button: Button) -> bool {
-        let answer = self.state.waiting.as_mut().and_then(|waiting| waiting.walk.press(button));
-        if let Some(answer) = answer
-            && let Some(waiting) = self.state.waiting.take()
-        {
-            self.conclude_review(waiting, answer);
-        }
-        self.redraw();
-        answer.is_some()
-    }
-
-    fn conclude_review(&mut self, waiting: Waiting, answer: Answer) {
-        if let Some(record) = self.state.reviews.back_mut() {
-            record.answer = Some(answer);
-        }
-        match answer {
-            Answer::Approve => self.ask_or_finish(waiting.later_reviews, waiting.ending, waiting.fault),
-            Answer::Reject => {
-                self.outcome = Some(self.finish(Ending::Reply(status::DECLINED.into()), waiting.fault))
-            }
-        }
-    }
-
-    fn press_in_menu(&mut self, button: Button) {
-        let (menu, position) = (self.menu(), self.state.menu_position);
-        match (button, menu[position].1) {
-            (Button::Both, Action::ToggleExpertMode) => self.state.settings.expert ^= true,
-            (Button::Both, Action::Quit) => self.quit(),
-            (Button::Both, Action::Open(index)) => self.switch_to(Some(index)),
-            _ => self.state.menu_position = step(position, menu.len(), button),
-        }
-    }
-
-    /// Presses the buttons that give `answer` to the review on screen, so that each page is drawn.
-    fn walk_to(&mut self, answer: Answer) {
-        while let Some(waiting) = &self.state.waiting {
-            if self.press_in_review(waiting.walk.button_towards(answer)) {
-                break;
-            }
-        }
-    }
-
-    fn answer_automatically(&mut self) {
-        while self.state.waiting.is_some() && self.takes_input() {
-            let Some(answer) = self.state.next_answers.pop_front().or(self.state.review_mode.answer()) else {
-                return;
-            };
-            self.walk_to(answer);
-        }
+        self.state.unnoticed_reset = None;
+        self.return_to_idle(CallEnd::Interrupted, Some(cause));
     }
 
     fn switch_to(&mut self, app: Option<usize>) {
-        self.interrupt("the app was closed during the review");
+        self.interrupt("the app was closed");
         self.state.open_app = app;
         self.redraw();
     }
 
     fn menu(&self) -> Vec<Entry> {
-        match self.state.open_app {
-            Some(index) => menu::of_app(&self.apps[index], self.state.settings),
-            None => menu::of_dashboard(&self.apps),
+        let open = |(index, name)| Entry(Screen::new("Open app", name), Action::Open(index));
+        match self.app() {
+            Some(app) => app.menu(self.state.settings),
+            None => self.apps.iter().map(|App(app)| app.name()).enumerate().map(open).collect(),
         }
     }
 
     fn redraw(&mut self) {
-        let page = match &self.state.waiting {
+        let page = self.due_page();
+        if page != self.displayed {
+            self.draw(page);
+        }
+    }
+
+    /// Two screens in a row may read the same, and whoever follows the display must see both.
+    fn draw(&mut self, page: Page) {
+        remember(&mut self.drawn, HISTORY, page.clone());
+        self.displayed = page;
+    }
+
+    fn due_page(&self) -> Page {
+        match &self.state.waiting {
             _ if self.state.unplugged => Page::default(),
-            _ if self.state.locked => Screen::new("Locked", "Enter PIN").as_entry(0, 1),
-            Some(waiting) => waiting.walk.page(),
-            None if self.app().is_some_and(Firmware::in_call) => Page::default(),
+            _ if self.state.locked => Screen::new("Locked", "Enter PIN").as_choice(0, 1),
+            Some(waiting) => waiting.walk.page().clone(),
+            None if self.in_call() => self.state.between_commands.clone(),
             None => {
                 let (menu, position) = (self.menu(), self.state.menu_position);
-                menu[position].0.as_entry(position, menu.len())
+                menu[position].0.as_choice(position, menu.len())
             }
-        };
-        if page != self.displayed {
-            remember(&mut self.drawn, HISTORY, page.clone());
-            self.displayed = page;
         }
     }
 }
 
-impl VirtualDevice for Device {
-    fn handle_command(&mut self, command: &[u8]) -> Option<Outcome> {
-        self.dispatch(command)
-    }
-
-    fn poll_outcome(&mut self) -> Option<Outcome> {
-        self.outcome.take()
-    }
+fn info(app: &dyn Firmware) -> AppInfo {
+    AppInfo { name: app.name().into(), version: app.version().to_string() }
 }

@@ -1,25 +1,25 @@
-//! The routes that Speculos lacks.
+//! The routes that do to the device what no button can.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::{Query, State};
-use axum::http::StatusCode;
-use axum::routing::{MethodRouter, get, post};
+use axum::extract::State;
+use axum::routing::post;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::LedgerHost;
 use crate::apdu::Status;
 use crate::keys::text::from_hex;
-use crate::ledger::{Answer, Device, Fault, ReviewMode};
+use crate::ledger::{Device, Fault};
 use crate::server::hub::Hub;
-use crate::server::rest::{Document, Json, Problem, Shared, control, state_of};
+use crate::server::json::{Document, Json, Problem};
+use crate::server::rest::{Shared, control, state_of};
 
-const DEFAULT_WAIT_MS: u64 = 5000;
 const MAX_DELAY_MS: u64 = 3_600_000;
 const MAX_FAULTS: usize = 1000;
+const MAX_RANDOM_BYTES: usize = 65_536;
 
 pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
     Router::new()
@@ -31,16 +31,7 @@ pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
         .route("/open", post(open))
         .route("/reset", post(reset))
         .route("/faults", post(inject))
-        .route("/review-mode", post(set_review_mode))
-        .route("/review", get(wait_for_review))
-        .route("/review/approve", answer(Answer::Approve))
-        .route("/review/reject", answer(Answer::Reject))
-        .route(
-            "/reviews",
-            get(async |State(hub): Shared<LedgerHost>| {
-                Json(json!({ "reviews": hub.read(|host| host.device.reviews()) }))
-            }),
-        )
+        .route("/random", post(set_random))
 }
 
 pub(super) fn state(device: &Device) -> Value {
@@ -126,46 +117,17 @@ async fn inject(
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Mode {
-    mode: ReviewMode,
+struct Random {
+    hex: String,
 }
 
-async fn set_review_mode(State(hub): Shared<LedgerHost>, Document(Mode { mode }): Document<Mode>) -> Json {
-    hub.with(|host| host.device.set_review_mode(mode));
-    state_of(&hub)
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Wait {
-    wait_ms: Option<u64>,
-}
-
-impl Wait {
-    async fn limit(self, review: impl Future<Output = Value>) -> Result<Json, Problem> {
-        let wait_ms = self.wait_ms.unwrap_or(DEFAULT_WAIT_MS);
-        let late = |_| {
-            Problem::new(
-                StatusCode::NOT_FOUND,
-                format!(
-                    "no review came within {wait_ms} ms; send a command that needs one, or raise `wait_ms`"
-                ),
-            )
-        };
-        tokio::time::timeout(Duration::from_millis(wait_ms), review).await.map(Json).map_err(late)
-    }
-}
-
-async fn wait_for_review(State(hub): Shared<LedgerHost>, Query(wait): Query<Wait>) -> Result<Json, Problem> {
-    wait.limit(hub.until(|host| host.device.current_review().map(|review| json!(review)))).await
-}
-
-fn answer(answer: Answer) -> MethodRouter<Arc<Hub<LedgerHost>>> {
-    post(async move |State(hub): Shared<LedgerHost>, Query(wait): Query<Wait>| {
-        let review = hub.until(|host| host.device.answer_review(answer).map(|review| json!(review)));
-        let answered = wait.limit(review).await;
-        // The answer was given in a look, which wakes nobody.
-        hub.with(|_| ());
-        answered
-    })
+async fn set_random(
+    State(hub): Shared<LedgerHost>,
+    Document(request): Document<Random>,
+) -> Result<Json, Problem> {
+    let bytes = from_hex(&request.hex).filter(|bytes| bytes.len() <= MAX_RANDOM_BYTES).ok_or_else(|| {
+        Problem::bad_request(format!("`hex` must be whole bytes in hex, {MAX_RANDOM_BYTES} at most"))
+    })?;
+    hub.with(|host| host.device.set_next_random(&bytes));
+    Ok(state_of(&hub))
 }

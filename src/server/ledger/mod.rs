@@ -1,8 +1,10 @@
 //! A Ledger behind the server: its events, automation and buttons.
 
+mod answers;
 mod automation;
 mod controls;
 mod display;
+mod screenshot;
 mod speculos;
 
 use std::collections::VecDeque;
@@ -25,7 +27,7 @@ const MAX_EVENTS: usize = 4096;
 const MAX_AUTOMATED_ACTIONS: usize = 10_000;
 
 pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
-    speculos::routes().nest("/hollowkey", controls::routes())
+    speculos::routes().nest("/hollowkey", controls::routes().merge(answers::routes()))
 }
 
 pub(super) struct LedgerHost {
@@ -137,5 +139,9 @@ impl Hosted for LedgerHost {
 
     fn state(&self) -> Value {
         controls::state(&self.device)
+    }
+
+    fn poll_hang_up(&mut self) -> bool {
+        self.device.poll_hang_up()
     }
 }

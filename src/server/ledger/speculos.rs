@@ -15,10 +15,11 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::automation::Automation;
-use super::{LedgerHost, display};
+use super::{LedgerHost, display, screenshot};
 use crate::ledger::Button;
 use crate::server::hub::Hub;
-use crate::server::rest::{Document, Json, Problem, Shared};
+use crate::server::json::{Document, Json, Problem};
+use crate::server::rest::Shared;
 
 pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
     // The device has no clock to pause and no touch screen, so these only check their input.
@@ -122,7 +123,7 @@ async fn forget_events(State(hub): Shared<LedgerHost>) -> Json {
 
 async fn screenshot(State(hub): Shared<LedgerHost>) -> Result<impl IntoResponse, Problem> {
     let page = hub.read(|host| host.device.is_plugged_in().then(|| host.device.page().clone()));
-    let png = display::screenshot(page.as_ref())
+    let png = screenshot::png(page.as_ref())
         .map_err(|error| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, error))?;
     Ok(([(header::CONTENT_TYPE, "image/png"), (header::CACHE_CONTROL, "no-cache,no-store")], png))
 }

@@ -1,5 +1,7 @@
 //! The firmware recordings.
 
+use hollowkey::ledger::{Button, Device, ReviewMode};
+use hollowkey::{Seed, cardano, fio};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -28,6 +30,28 @@ pub struct Step {
     pub data: String,
     pub sw: Option<String>,
     pub outcome: Option<String>,
+    pub random: Option<String>,
+    #[serde(default)]
+    pub screen_stays: bool,
+}
+
+impl Case {
+    /// A device as the case found it, which waits for its buttons.
+    pub fn device(&self) -> Device {
+        let seed = Seed::from_mnemonic(&self.mnemonic, &self.passphrase).unwrap();
+        let app = match (self.app.as_str(), self.settings.app_version.as_deref()) {
+            ("cardano", _) => cardano::app(&seed),
+            (_, None) => fio::app(&seed, fio::AppVersion::V1_0_7),
+            (_, Some(_)) => fio::app(&seed, fio::AppVersion::V0_0_3),
+        };
+        let mut device = Device::new(app).with_review_mode(ReviewMode::Ask);
+        if self.settings.expert {
+            [Button::Right, Button::Both, Button::Left]
+                .into_iter()
+                .for_each(|button| device.handle_button(button));
+        }
+        device
+    }
 }
 
 impl Step {
@@ -40,11 +64,8 @@ pub fn cardano() -> Vec<Case> {
     parse(include_str!("../../vectors/cardano.jsonl"))
 }
 
-/// All but the cases that need instruction 30, which is not emulated.
 pub fn fio() -> Vec<Case> {
-    let mut cases = parse(include_str!("../../vectors/fio.jsonl"));
-    cases.retain(|case| !case.name.starts_with("other-call-open-"));
-    cases
+    parse(include_str!("../../vectors/fio.jsonl"))
 }
 
 fn parse(lines: &str) -> Vec<Case> {

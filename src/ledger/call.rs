@@ -1,0 +1,103 @@
+//! A call as its user saw it, from its first command to its last.
+
+use serde::Serialize;
+
+use super::review::{Answer, Review};
+use super::screen::Screen;
+
+/// Far more than anyone would read. It keeps memory flat through the largest transaction.
+const MAX_SCREENS: usize = 5000;
+
+/// The commands of one transaction, message or export, with every screen that they showed.
+///
+/// A single command that succeeds in silence, such as the version request, is not a call.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Call {
+    /// The screens in order, with their full texts, up to the first 5,000.
+    pub screens: Vec<Shown>,
+    /// How many more screens there were.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub omitted: u64,
+    /// `None` while the call is open.
+    pub end: Option<CallEnd>,
+    /// Why it did not complete.
+    pub cause: Option<String>,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
+}
+
+/// One screen of a [`Call`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Shown {
+    /// The first line.
+    pub title: String,
+    /// The rest, unwrapped.
+    pub body: String,
+    /// Whether the user could decline here.
+    pub question: bool,
+}
+
+/// How a [`Call`] ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum CallEnd {
+    /// Its last reply was given.
+    Completed,
+    /// The user said no.
+    Declined,
+    /// The app answered with an error.
+    Refused,
+    /// A real device would have rebooted.
+    Reset,
+    /// Something outside the app cut it short, such as the cable or an injected fault.
+    Interrupted,
+}
+
+/// What the user does throughout a [`Call`]. Each of these reads and passes the plain screens.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CallAnswer {
+    /// Approves every question.
+    Approve,
+    /// Declines the first question.
+    Reject,
+    /// Declines the first question with this title, and approves those before it. Since many are
+    /// titled `Confirm`, the body may follow after a space: `Confirm transaction?`.
+    RejectAt(String),
+}
+
+impl CallAnswer {
+    pub(super) fn to(&self, review: &Review) -> Answer {
+        let is_called = |Screen { title, body }: &Screen, name: &str| {
+            name == title || name.strip_prefix(title).and_then(|rest| rest.strip_prefix(' ')) == Some(body)
+        };
+        match (self, review.asks()) {
+            (Self::Reject, _) => Answer::Reject,
+            (Self::RejectAt(name), Some(question)) if is_called(question, name) => Answer::Reject,
+            _ => Answer::Approve,
+        }
+    }
+}
+
+impl Call {
+    /// The body of the first screen with this title.
+    pub fn body_of(&self, title: &str) -> Option<&str> {
+        self.screens.iter().find(|screen| screen.title == title).map(|screen| screen.body.as_str())
+    }
+
+    pub(super) fn add(&mut self, review: &Review) {
+        for (position, Screen { title, body }) in review.screens().iter().enumerate() {
+            if self.screens.len() == MAX_SCREENS {
+                self.omitted += 1;
+            } else {
+                let question = review.is_question(position);
+                self.screens.push(Shown { title: title.clone(), body: body.clone(), question });
+            }
+        }
+    }
+}

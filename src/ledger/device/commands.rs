@@ -1,0 +1,211 @@
+//! A command's way from the host to the app, and its ending's way back.
+
+use super::{Device, Ending, Fault, HISTORY, ReviewMode, UNPLUGGED, Waiting, info};
+use crate::apdu::{Outcome, Reply, Status, VirtualDevice, printable};
+use crate::ledger::app::{App, Firmware};
+use crate::ledger::call::CallEnd;
+use crate::ledger::dashboard::{self, Request};
+use crate::ledger::review::{Review, Walk};
+use crate::ledger::screen::{Page, Screen};
+use crate::ledger::status;
+use crate::ledger::stop::Stop;
+use crate::ledger::turn::{Afterwards, Turn};
+use crate::ledger::wire::{GET_APP_NAME, QUIT_APP};
+use crate::recent::remember;
+
+const RESET: &str = "the device reset";
+
+impl VirtualDevice for Device {
+    fn handle_command(&mut self, command: &[u8]) -> Option<Outcome> {
+        self.cause = self.state.unnoticed_reset.take();
+        if self.cause.is_some() {
+            return Some(Outcome::Disconnect(RESET));
+        }
+        if self.state.unplugged {
+            return Some(Outcome::Disconnect(UNPLUGGED));
+        }
+        if self.state.waiting.is_some() {
+            return Some(match self.app().and_then(|app| app.busy(command)) {
+                Some(status) => Outcome::Reply(status.into()),
+                None => self.drop_command("a command came while a review was on screen"),
+            });
+        }
+        self.state.commands_seen += 1;
+        let fault = self.state.faults.remove(&self.state.commands_seen);
+        if let Some(outcome) = fault.and_then(|fault| self.preempt(fault)) {
+            return Some(outcome);
+        }
+        let Some(index) = self.state.open_app.filter(|_| !self.is_for_os(command)) else {
+            return Some(Fault::deliver(fault, self.answer_as_os(command)));
+        };
+
+        let mut turn = Turn::new(self.state.settings, &mut self.randomness);
+        let result = self.apps[index].0.execute(command, &mut turn);
+        let (reviews, afterwards) = turn.finish();
+        self.outcome = None;
+        self.ask_or_finish(reviews.into_iter(), Ending { result, afterwards, fault });
+        self.answer_automatically();
+        self.outcome.take()
+    }
+
+    fn poll_outcome(&mut self) -> Option<Outcome> {
+        self.outcome.take()
+    }
+
+    fn cause(&self) -> Option<&str> {
+        Device::cause(self)
+    }
+}
+
+impl Device {
+    /// Whether the device reset after its last reply. Whoever asks must cut the host's connection,
+    /// which otherwise the next command would find lost.
+    #[cfg(feature = "server")]
+    pub(crate) fn poll_hang_up(&mut self) -> bool {
+        self.state.unnoticed_reset.take().is_some()
+    }
+
+    /// The app never sees these commands, so a call in progress survives them.
+    fn is_for_os(&self, command: &[u8]) -> bool {
+        self.state.locked || command.starts_with(&GET_APP_NAME) || command.starts_with(&QUIT_APP)
+    }
+
+    fn answer_as_os(&mut self, command: &[u8]) -> Reply {
+        match Request::parse(command) {
+            _ if self.state.locked => status::LOCKED.into(),
+            _ if command.starts_with(&GET_APP_NAME) => Reply::ok(self.app_info().to_bytes()),
+            _ if command.starts_with(&QUIT_APP) => {
+                self.switch_to(None);
+                Status::OK.into()
+            }
+            Some(Request::OsVersion) => Reply::ok(dashboard::os_version()),
+            Some(Request::ListApps) => {
+                Reply::ok(dashboard::app_list(self.apps.iter().map(|App(app)| info(&**app))))
+            }
+            Some(Request::MoreApps) => Status::OK.into(),
+            Some(Request::Open(name)) => self.open_for_host(name).into(),
+            None => status::MALFORMED.into(),
+        }
+    }
+
+    /// No screen asks first, since a suite written for Speculos would not know to answer it.
+    fn open_for_host(&mut self, name: &[u8]) -> Status {
+        let names: Vec<_> = self.apps.iter().map(|App(app)| app.name()).collect();
+        match names.iter().position(|installed| installed.as_bytes() == name) {
+            None => {
+                let cause = format!("no app is called `{}`; there are {}", printable(name), names.join(", "));
+                self.explain_refusal(status::NO_SUCH_APP, cause);
+                status::NO_SUCH_APP
+            }
+            Some(_) if self.state.review_mode == ReviewMode::Reject => status::OS_DECLINED,
+            index => {
+                self.switch_to(index);
+                Status::OK
+            }
+        }
+    }
+
+    /// The outcome of a command that `fault` keeps from running.
+    fn preempt(&mut self, fault: Fault) -> Option<Outcome> {
+        match fault {
+            Fault::Delay(_) => None,
+            Fault::NoReply => Some(Outcome::Silence("a fault was injected")),
+            Fault::Lock => {
+                self.lock();
+                None
+            }
+            Fault::Unplug => {
+                self.unplug();
+                Some(Outcome::Disconnect(UNPLUGGED))
+            }
+            Fault::Status(status) => {
+                self.return_to_idle(CallEnd::Interrupted, Some("a fault was injected"));
+                self.redraw();
+                Some(Outcome::Reply(status.into()))
+            }
+        }
+    }
+
+    pub(super) fn ask_or_finish(&mut self, mut reviews: std::vec::IntoIter<Review>, ending: Ending) {
+        if let Some(review) = reviews.next() {
+            remember(&mut self.state.reviews, HISTORY, review.record());
+            self.calls.open().add(&review);
+            self.state.waiting = Some(Waiting { walk: Walk::new(review), later_reviews: reviews, ending });
+            self.draw(self.due_page());
+        } else {
+            self.cause = None;
+            self.outcome = Some(match ending.result {
+                Ok(data) => Fault::deliver(ending.fault, self.succeed(data, ending.afterwards)),
+                Err(stop) => self.fail(stop, ending.fault),
+            });
+            self.redraw();
+        }
+    }
+
+    pub(super) fn decline(&mut self, question: Option<&Screen>, fault: Option<Fault>) {
+        let cause = question.map(|Screen { title, body }| {
+            format!("the user declined `{}`", format!("{title} {body}").trim_end())
+        });
+        self.return_to_idle(CallEnd::Declined, cause.as_deref());
+        self.cause = cause;
+        let status = self.app().map_or(status::DECLINED, Firmware::declined);
+        self.outcome = Some(Fault::deliver(fault, status.into()));
+        self.redraw();
+    }
+
+    fn succeed(&mut self, data: Vec<u8>, afterwards: Afterwards) -> Reply {
+        self.state.menu_position = 0;
+        self.state.between_commands = Page::default();
+        match afterwards {
+            Afterwards::Reset(cause) => {
+                self.reboot(cause);
+                self.state.unnoticed_reset = self.cause.clone();
+            }
+            _ if !self.in_call() => self.calls.end(CallEnd::Completed, None),
+            Afterwards::ScreenStays => self.state.between_commands = self.displayed.clone(),
+            Afterwards::Nothing => _ = self.calls.open(),
+        }
+        Reply::ok(data)
+    }
+
+    fn fail(&mut self, stop: Stop, fault: Option<Fault>) -> Outcome {
+        let status = match stop {
+            Stop::Dropped(cause) => return self.drop_command(cause),
+            Stop::Reset(cause) => {
+                self.reboot(cause);
+                return Outcome::Disconnect(RESET);
+            }
+            Stop::NotEmulated(status) => {
+                self.notice(Self::NOT_EMULATED.into());
+                self.cause = Some(Self::NOT_EMULATED.into());
+                status
+            }
+            Stop::Refused(status, cause) => {
+                self.calls.open();
+                self.explain_refusal(status, cause);
+                status
+            }
+            Stop::Unknown(status) => status,
+        };
+        let cause = self.cause.clone().unwrap_or_else(|| status::describe(status));
+        self.return_to_idle(CallEnd::Refused, Some(&cause));
+        Fault::deliver(fault, status.into())
+    }
+
+    fn explain_refusal(&mut self, status: Status, cause: String) {
+        self.notice(format!("refused with {status}: {cause}"));
+        self.cause = Some(cause);
+    }
+
+    fn reboot(&mut self, cause: String) {
+        self.notice(format!("a real device would reset here: {cause}"));
+        self.calls.open();
+        self.return_to_idle(CallEnd::Reset, Some(&cause));
+        self.cause = Some(cause);
+    }
+
+    fn drop_command(&mut self, cause: &'static str) -> Outcome {
+        self.notice(format!("dropped with no reply, as on a real device: {cause}"));
+        Outcome::Silence(cause)
+    }
+}

@@ -1,0 +1,71 @@
+//! The ways in which a command fails, each with the cause that a real device keeps to itself.
+
+use std::fmt::Display;
+
+use super::status;
+use crate::apdu::Status;
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// The command is not one of the app's, and this status word says all there is to say.
+    Unknown(Status),
+    /// The real app has this instruction and the virtual one does not.
+    NotEmulated(Status),
+    /// The command never reaches the app, for this reason.
+    Dropped(&'static str),
+    Refused(Status, String),
+    /// The real device reboots.
+    Reset(String),
+}
+
+impl Stop {
+    pub fn refused(status: Status, cause: impl Display) -> Self {
+        Self::Refused(status, cause.to_string())
+    }
+
+    pub fn bad_parameters(cause: impl Display) -> Self {
+        Self::refused(status::BAD_PARAMETERS, cause)
+    }
+
+    pub fn wrong_state(cause: impl Display) -> Self {
+        Self::refused(status::WRONG_STATE, cause)
+    }
+
+    pub fn bad_data(cause: impl Display) -> Self {
+        Self::refused(status::BAD_DATA, cause)
+    }
+
+    pub fn denied(cause: impl Display) -> Self {
+        Self::refused(status::DENIED, cause)
+    }
+
+    pub fn reset(cause: impl Display) -> Self {
+        Self::Reset(cause.to_string())
+    }
+
+    /// For an instruction that comes between the commands of `call`.
+    pub fn still_in_call(call: &str) -> Self {
+        let cause = format!("{call} was left unfinished; that has now ended it, so send the command again");
+        Self::Refused(status::STILL_IN_CALL, cause)
+    }
+
+    /// Names the item ahead of the rule that it broke.
+    pub fn within(self, item: impl Display) -> Self {
+        match self {
+            Self::Refused(status, cause) => Self::Refused(status, format!("{item}: {cause}")),
+            Self::Reset(cause) => Self::Reset(format!("{item}: {cause}")),
+            other => other,
+        }
+    }
+}
+
+/// Unless the condition holds, returns a [`Stop`] of that kind with the cause that follows.
+macro_rules! require {
+    ($condition:expr, $kind:ident, $($cause:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::ledger::Stop::$kind(format_args!($($cause)+)));
+        }
+    };
+}
+pub(crate) use require;

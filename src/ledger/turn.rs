@@ -1,0 +1,64 @@
+//! One command as an app sees it.
+
+use super::menu::Settings;
+use super::random::Randomness;
+use super::review::Review;
+use super::screen::Screen;
+
+/// An app works a command out to its end at once, as if every question were approved, and notes here
+/// what its user is to see on the way. The OS then walks the user through that, and throws the
+/// ending away on a refusal.
+pub(crate) struct Turn<'a> {
+    pub settings: Settings,
+    pub randomness: &'a mut Randomness,
+    reviews: Vec<Review>,
+    /// The screens since the last question.
+    texts: Vec<Screen>,
+    afterwards: Afterwards,
+}
+
+/// What follows a successful reply.
+#[derive(Default)]
+pub(super) enum Afterwards {
+    #[default]
+    Nothing,
+    ScreenStays,
+    Reset(String),
+}
+
+impl<'a> Turn<'a> {
+    pub(super) fn new(settings: Settings, randomness: &'a mut Randomness) -> Self {
+        Self { settings, randomness, reviews: Vec::new(), texts: Vec::new(), afterwards: Afterwards::Nothing }
+    }
+
+    /// A screen that cannot be refused.
+    pub fn show(&mut self, title: impl Into<String>, body: impl Into<String>) {
+        self.texts.push(Screen::new(title, body));
+    }
+
+    /// The warning that both apps put ahead of an unusual request.
+    pub fn warn(&mut self) {
+        self.show("Unusual request", "Proceed with care");
+    }
+
+    pub fn ask(&mut self, title: impl Into<String>, body: impl Into<String>) {
+        self.show(title, body);
+        self.reviews.push(Review::question(std::mem::take(&mut self.texts)));
+    }
+
+    /// Leaves the last screen up after the reply, in place of the busy icon.
+    pub fn keep_last_screen(&mut self) {
+        self.afterwards = Afterwards::ScreenStays;
+    }
+
+    pub fn reset_after_reply(&mut self, cause: String) {
+        self.afterwards = Afterwards::Reset(cause);
+    }
+
+    pub(super) fn finish(mut self) -> (Vec<Review>, Afterwards) {
+        if !self.texts.is_empty() {
+            self.reviews.push(Review::plain(self.texts));
+        }
+        (self.reviews, self.afterwards)
+    }
+}
