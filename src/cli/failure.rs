@@ -87,6 +87,7 @@ impl From<ledger::Error> for Failure {
             Transport(_) | Locked | NotReady(_) | WrongApp { .. } | UnsupportedVersion { .. } => {
                 Exit::NoDevice
             }
+            Status(ledger::status::ISO_BUSY) => Exit::NoDevice,
             Declined => Exit::Declined,
             WouldRefuse(_) | Unsupported(_) | Refused(_) => Exit::Refused,
             Status(_) | BadReply(_) => Exit::Other,

@@ -2,19 +2,42 @@
 
 use super::wire::GET_APP_NAME;
 use super::{AppInfo, CLA, Error, INS_SERIAL, INS_VERSION, Version, status};
-use crate::apdu::{Command, Reply, Status, Transport};
+use crate::apdu::{Command, Reply, Status, Transport, TransportError};
 
 /// Asks the OS which app is open. This does not disturb a call in progress.
 pub fn identify(transport: &mut (impl Transport + ?Sized)) -> Result<AppInfo, Error> {
-    let reply = begin(transport, Command::new(GET_APP_NAME, &[]))?;
+    let reply = greet(transport, Command::new(GET_APP_NAME, &[]), |data| AppInfo::parse(data).is_some())?;
     match reply.status {
-        Status::OK => {
-            AppInfo::parse(&reply.data).ok_or_else(|| Error::BadReply("it does not name an app".into()))
-        }
+        Status::OK => AppInfo::parse(&reply.data).ok_or_else(|| not_ours("does not name an app")),
         // No policy applies to this query. Some apps use the word for a locked device.
         status::ISO_DENIED => Err(Error::Locked),
         other => Err(os_error(other).unwrap_or(Error::Status(other))),
     }
+}
+
+/// Sends a query that never asks the user. A device that was still showing an interrupted request
+/// drops the query and gives that request's reply instead, so one such reply is passed over.
+fn greet(
+    transport: &mut (impl Transport + ?Sized),
+    query: Command<'_>,
+    is_answer: fn(&[u8]) -> bool,
+) -> Result<Reply, Error> {
+    let first = begin(transport, query)?;
+    let is_stale = is_declined(first.status) || first.status == Status::OK && !is_answer(&first.data);
+    match if is_stale { begin(transport, query)? } else { first } {
+        reply if is_declined(reply.status) => Err(not_ours("ends a review that was not asked for here")),
+        reply => Ok(reply),
+    }
+}
+
+fn not_ours(sign: &str) -> Error {
+    Error::Transport(TransportError::Garbled(format!(
+        "it {sign}, so it is likely meant for another program; close other wallet programs, such as Ledger Live, and try again"
+    )))
+}
+
+fn is_declined(status: Status) -> bool {
+    matches!(status, status::DECLINED | status::ISO_DECLINED)
 }
 
 /// Sends the first command of a call. If an earlier program left a call open, the refusal closes
@@ -30,9 +53,10 @@ fn begin(transport: &mut (impl Transport + ?Sized), command: Command<'_>) -> Res
 }
 
 fn os_error(status: Status) -> Option<Error> {
+    use status::*;
     match status {
-        status::LOCKED | status::APP_LOCKED => Some(Error::Locked),
-        status::OS_MENU_OPEN | status::NOT_SET_UP => Some(Error::NotReady(status)),
+        LOCKED | APP_LOCKED | PIN_NEEDED | KEYS_LOCKED | SCREEN_LOCKED => Some(Error::Locked),
+        OS_MENU_OPEN | NOT_SET_UP => Some(Error::NotReady(status)),
         _ => None,
     }
 }
@@ -41,8 +65,20 @@ fn means_other_app(status: Status) -> bool {
     use status::*;
     matches!(
         status,
-        APP_NOT_OPEN | UNKNOWN_COMMAND | MALFORMED | BAD_CLASS | ISO_UNKNOWN_INSTRUCTION | ISO_BAD_CLASS
+        APP_NOT_OPEN
+            | APP_NOT_STARTED
+            | UNKNOWN_COMMAND
+            | MALFORMED
+            | BAD_CLASS
+            | ISO_UNKNOWN_INSTRUCTION
+            | ISO_BAD_CLASS
     )
+}
+
+/// The version, and the flags byte if there is one.
+fn parse_version(data: &[u8]) -> Option<(Version, Option<u8>)> {
+    let (&[major, minor, patch], flags) = data.split_first_chunk()?;
+    (flags.len() <= 1).then(|| (Version::new(major, minor, patch), flags.first().copied()))
 }
 
 /// The data of a reply, which must have `N` bytes to be `what`.
@@ -57,29 +93,38 @@ pub(crate) struct Session<T> {
     pub version: Version,
     /// The fourth byte of the version reply, where there is one.
     pub flags: Option<u8>,
+    /// False once a command has gone unanswered, since its reply may come in place of a later one's.
+    in_step: bool,
 }
 
 impl<T: Transport> Session<T> {
     /// Checks that `app` is open and reads its version.
-    pub fn open(mut transport: T, app: &'static str) -> Result<Self, Error> {
-        let wrong_app = |open| Err(Error::WrongApp { wanted: app, open });
-        match identify(&mut transport) {
-            Ok(open) if open.name == app => {}
+    pub fn open(transport: T, app: &'static str) -> Result<Self, Error> {
+        let mut session =
+            Self { transport, app, version: Version::new(0, 0, 0), flags: None, in_step: false };
+        (session.version, session.flags) = session.get_in_step()?;
+        Ok(session)
+    }
+
+    /// Asks for the app's name and then its version. No other reply looks like these two, so once
+    /// both have come, no earlier request is still to be answered.
+    fn get_in_step(&mut self) -> Result<(Version, Option<u8>), Error> {
+        let wrong_app = |open| Err(Error::WrongApp { wanted: self.app, open });
+        match identify(&mut self.transport) {
+            Ok(open) if open.name == self.app => {}
             Ok(open) if open.is_dashboard() => return wrong_app(Some("the dashboard".into())),
             Ok(open) => return wrong_app(Some(format!("the {} app", open.name))),
             Err(Error::Status(status)) if means_other_app(status) => return wrong_app(None),
             Err(error) => return Err(error),
         }
 
-        let mut session = Self { transport, app, version: Version::new(0, 0, 0), flags: None };
-        match session.begin_call([INS_VERSION, 0, 0], &[])?[..] {
-            [major, minor, patch, ref flags @ ..] if flags.len() <= 1 => {
-                session.version = Version::new(major, minor, patch);
-                session.flags = flags.first().copied();
-                Ok(session)
-            }
-            ref other => Err(Error::BadReply(format!("a version has 3 or 4 bytes, not {}", other.len()))),
-        }
+        let query = Command::new([CLA, INS_VERSION, 0, 0], &[]);
+        let reply = greet(&mut self.transport, query, |data| parse_version(data).is_some())?;
+        let data = self.data_of(reply)?;
+        let version = parse_version(&data)
+            .ok_or_else(|| Error::BadReply(format!("a version has 3 or 4 bytes, not {}", data.len())))?;
+        self.in_step = true;
+        Ok(version)
     }
 
     pub fn unsupported_version(&self, supported: &'static str) -> Error {
@@ -92,19 +137,36 @@ impl<T: Transport> Session<T> {
     }
 
     pub fn begin_call(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
-        let reply = begin(&mut self.transport, Command::new([CLA, ins, p1, p2], data))?;
-        self.check(reply)
+        if !self.in_step {
+            self.get_in_step()?;
+        }
+        let reply = begin(&mut self.transport, Command::new([CLA, ins, p1, p2], data));
+        self.accept(reply)
     }
 
     pub fn continue_call(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
-        let reply = self.transport.exchange(&Command::new([CLA, ins, p1, p2], data).to_bytes())?;
-        self.check(reply)
+        let reply = self.transport.exchange(&Command::new([CLA, ins, p1, p2], data).to_bytes());
+        self.accept(reply.map_err(Error::from))
     }
 
-    fn check(&self, reply: Reply) -> Result<Vec<u8>, Error> {
+    fn accept(&mut self, reply: Result<Reply, Error>) -> Result<Vec<u8>, Error> {
+        let reply = reply.and_then(|reply| match self.answers_a_poll(&reply.data) {
+            true => Err(not_ours("gives the app's name or version")),
+            false => Ok(reply),
+        });
+        self.in_step = reply.is_ok();
+        self.data_of(reply?)
+    }
+
+    fn answers_a_poll(&self, data: &[u8]) -> bool {
+        AppInfo::parse(data).is_some_and(|open| open.name == self.app)
+            || parse_version(data) == Some((self.version, self.flags))
+    }
+
+    fn data_of(&self, reply: Reply) -> Result<Vec<u8>, Error> {
         match reply.status {
             Status::OK => Ok(reply.data),
-            status::DECLINED | status::ISO_DECLINED => Err(Error::Declined),
+            other if is_declined(other) => Err(Error::Declined),
             status::DENIED | status::ISO_DENIED | status::BAD_PATH => Err(Error::Refused(reply.status)),
             // Commands from here are well formed, so the user has left the app since it was named.
             other if means_other_app(other) => Err(Error::WrongApp { wanted: self.app, open: None }),

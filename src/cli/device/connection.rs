@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::apdu::{Reply, Transport, TransportError};
 use crate::cli::terminal::console::{self, A_MOMENT};
+use crate::ledger::AppInfo;
 use crate::transport::DeviceLock;
 
 /// A real device takes a second or two for each key without asking anything.
@@ -34,6 +35,11 @@ impl Transport for Connection {
             return self.transport.exchange(command);
         };
         let explain = || {
+            if AppInfo::is_query(command) {
+                return console::note(
+                    "waiting for the device: if its screen shows an earlier request, decline that there",
+                );
+            }
             self.notice_after = Some(LONGER_THAN_A_KEY);
             console::note(
                 "waiting for the device: if its screen is asking, approve or decline there (Ctrl-C gives up)",

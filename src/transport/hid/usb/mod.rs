@@ -10,7 +10,8 @@ use std::io::{self, ErrorKind};
 use std::time::Duration;
 
 use self::interface::Interface;
-use super::{Hid, Report, Reports, garbled};
+use super::framing::{Report, garbled};
+use super::link::{Hid, Reports};
 use crate::apdu::{TransportError, printable};
 
 const VENDOR_ID: u16 = 0x2c97;

@@ -1,5 +1,7 @@
 //! HID framing against the output of Ledger's own code, and a whole export over a bad cable.
 
+mod shared;
+
 use std::collections::VecDeque;
 use std::time::Duration;
 
