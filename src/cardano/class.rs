@@ -46,14 +46,24 @@ pub enum KeyClass {
     Mint,
     /// `1853'/1815'/0'/a'`
     PoolCold,
+    /// `1854'/1815'/a'/3/i`, from app 8.0.4
+    MultisigDRep,
 }
 
 impl KeyClass {
-    /// The class of `path`, or why the app denies it.
+    /// The class of `path`, or why every version of the app denies it.
     pub fn of(path: &[u32]) -> Result<Self, Refusal> {
-        Self::classify(path).ok_or_else(|| refusal(path))
+        Self::classify_for_app_8(path).ok_or_else(|| refusal(path))
     }
 
+    pub(super) fn classify_for_app_8(path: &[u32]) -> Option<Self> {
+        match path {
+            [MULTISIG, COIN, HARDENED..=u32::MAX, 3, ..HARDENED] => Some(Self::MultisigDRep),
+            _ => Self::classify(path),
+        }
+    }
+
+    /// The class of `path` on app 7.2.1.
     pub(super) fn classify(path: &[u32]) -> Option<Self> {
         let [purpose, COIN, HARDENED..=u32::MAX, ..] = *path else { return None };
         // For payment keys the firmware looks at the role's lowest byte alone, so 256 and 0' pass.
@@ -83,7 +93,9 @@ impl KeyClass {
         match (self, &path[2..]) {
             (Self::Mint | Self::PoolCold, &[.., number]) => number - HARDENED <= USUAL_INDICES,
             (_, &[account, ..]) if account - HARDENED > USUAL_ACCOUNTS => false,
-            (Self::DRep | Self::CommitteeCold | Self::CommitteeHot, &[.., index]) => index == 0,
+            (Self::DRep | Self::MultisigDRep | Self::CommitteeCold | Self::CommitteeHot, &[.., index]) => {
+                index == 0
+            }
             (_, &[_, _, index]) => index <= USUAL_INDICES,
             _ => true,
         }
@@ -98,6 +110,7 @@ impl KeyClass {
             Self::MultisigAccount | Self::MultisigPayment | Self::MultisigStake | Self::Mint => (3, 0),
             Self::VoteAccount | Self::Vote => (6, 0),
             Self::DRep | Self::CommitteeCold | Self::CommitteeHot => (7, 0),
+            Self::MultisigDRep => return Version::new(8, 0, 4),
         };
         Version::new(major, minor, 0)
     }
@@ -115,7 +128,7 @@ fn refusal(path: &[u32]) -> Refusal {
         (Some(3), POOL) => "the number of a pool cold key must be hardened",
         (Some(3), SHELLEY) => "the role must be 0 to 5, not hardened",
         (Some(3), BYRON) => "the role of a Byron key must be 0 or 1",
-        (Some(3), MULTISIG) => "the role of a multisig key must be 0 or 2",
+        (Some(3), MULTISIG) => "the role of a multisig key must be 0, 2 or 3",
         (Some(3), _) => "the role of a vote key must be 0",
         (Some(_), _) => "the last index must not be hardened",
         (None, POOL) => "a pool cold key has 4 indices",
@@ -136,7 +149,7 @@ fn repair(path: &[u32]) -> (&'static str, DerivationPath) {
         }
         MINT => return ("m/1855'/1815'/number'", [MINT, COIN, account].into()),
         BYRON => (BYRON, &[0, 1], "m/44'/1815'/account'", "m/44'/1815'/account'/role/index"),
-        MULTISIG => (MULTISIG, &[0, 2], "m/1854'/1815'/account'", "m/1854'/1815'/account'/role/index"),
+        MULTISIG => (MULTISIG, &[0, 2, 3], "m/1854'/1815'/account'", "m/1854'/1815'/account'/role/index"),
         VOTE => (VOTE, &[0], "m/1694'/1815'/account'", "m/1694'/1815'/account'/0/index"),
         _ => (SHELLEY, &[0, 1, 2, 3, 4, 5], "m/1852'/1815'/account'", "m/1852'/1815'/account'/role/index"),
     };

@@ -9,7 +9,7 @@ use crate::ledger::{Error, Session, Version, sized};
 
 const FIRST_WITH_BULK: Version = Version::new(2, 1, 0);
 const FIRST_WITH_SCRIPTS: Version = Version::new(3, 0, 0);
-/// A rewrite, with no bulk export and a shorter version reply.
+/// A rewrite, with no bulk export. Its development builds leave the flags out of their version.
 const REWRITE: u8 = 8;
 /// The version flag of the reduced build for the Nano S.
 const REDUCED_BUILD: u8 = 0x04;
@@ -38,6 +38,11 @@ impl<T: Transport> Client<T> {
         self.session.version
     }
 
+    /// Whether one confirmation covers many keys. Without that, the device may ask for each.
+    pub fn has_bulk_export(&self) -> bool {
+        self.version() >= FIRST_WITH_BULK && self.version().major < REWRITE
+    }
+
     /// The device's serial number, which has nothing to do with its seed.
     pub fn serial(&mut self) -> Result<[u8; 7], Error> {
         self.session.serial()
@@ -52,12 +57,9 @@ impl<T: Transport> Client<T> {
     /// Exports the keys at `paths`, in order, with one confirmation for each 1,000 where the app
     /// has bulk export.
     pub fn export_keys(&mut self, paths: &[DerivationPath]) -> Result<Vec<ExtendedKey>, Error> {
-        for path in paths {
-            self.check_path(path)?;
-        }
-        let has_bulk = self.version() >= FIRST_WITH_BULK && self.version().major < REWRITE;
+        self.check_paths(paths)?;
         let mut keys = Vec::with_capacity(paths.len());
-        for call in paths.chunks(if has_bulk { MAX_BULK } else { 1 }) {
+        for call in paths.chunks(if self.has_bulk_export() { MAX_BULK } else { 1 }) {
             let more = Some(call.len() as u32 - 1).filter(|&more| more > 0);
             keys.push(self.request_key(P1_FIRST_KEY, &call[0], more)?);
             for path in &call[1..] {
@@ -85,11 +87,6 @@ impl<T: Transport> Client<T> {
     /// Fails if this app would not derive `request`. Nothing is sent.
     pub fn check_address(&self, request: &AddressRequest) -> Result<(), Error> {
         let unsupported = |problem: &str| Err(Error::Unsupported(problem.into()));
-        if self.version().major >= REWRITE {
-            return unsupported(
-                "addresses on Cardano app 8 are not supported, since its encoding of them is not known; keys can still be exported",
-            );
-        }
         for (path, wanted) in request.paths() {
             if self.check_path(path)? != wanted {
                 let shape = match wanted {
@@ -107,7 +104,7 @@ impl<T: Transport> Client<T> {
                 "the device takes a key hash only as the stake of a base address that pays to a path; give a path instead",
             );
         }
-        if request.kind == Kind::Byron && self.session.flags.is_some_and(|flags| flags & REDUCED_BUILD != 0) {
+        if request.kind == Kind::Byron && self.is_reduced_build() {
             return unsupported("the Nano S build of the app has no Byron addresses; use another model");
         }
         if request.has_script() {
@@ -116,10 +113,19 @@ impl<T: Transport> Client<T> {
         Ok(())
     }
 
+    /// Fails if this app would not export one of `paths`. Nothing is sent.
+    pub(crate) fn check_paths(&self, paths: &[DerivationPath]) -> Result<(), Error> {
+        paths.iter().try_for_each(|path| self.check_path(path).map(drop))
+    }
+
     fn check_path(&self, path: &DerivationPath) -> Result<KeyClass, Error> {
         let class = KeyClass::of(path)?;
         self.require(class.first_version(path), path)?;
         Ok(class)
+    }
+
+    fn is_reduced_build(&self) -> bool {
+        self.version().major < REWRITE && self.session.flags.is_some_and(|flags| flags & REDUCED_BUILD != 0)
     }
 
     fn require(&self, needed: Version, what: impl std::fmt::Display) -> Result<(), Error> {

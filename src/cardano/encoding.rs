@@ -14,7 +14,7 @@ impl KeyClass {
             Self::Account => "acct_xvk",
             Self::Payment => "addr_xvk",
             Self::Stake => "stake_xvk",
-            Self::DRep => "drep_xvk",
+            Self::DRep | Self::MultisigDRep => "drep_xvk",
             Self::CommitteeCold => "cc_cold_xvk",
             Self::CommitteeHot => "cc_hot_xvk",
             Self::MultisigAccount => "acct_shared_xvk",
@@ -58,7 +58,7 @@ struct Naming {
 /// The files for the key at `path`: `.vkey`, `.hwsfile`, and `.counter` for a pool cold key.
 /// `None` for an account, which has no file form, and for a path that the app denies.
 pub fn cardano_cli_files(path: &DerivationPath) -> Option<Vec<KeyFile>> {
-    let class = KeyClass::classify(path)?;
+    let class = KeyClass::of(path).ok()?;
     let naming = naming(class)?;
     let mut roles = vec![(Role::Verification, "vkey"), (Role::HardwareSigning, "hwsfile")];
     if class == KeyClass::PoolCold {
@@ -85,6 +85,8 @@ fn naming(class: KeyClass) -> Option<Naming> {
         PoolCold => ("cold", "StakePool", PLAIN, "Stake Pool Hardware", "Stake Pool Operator"),
         Vote => ("vote", "CIP36Vote", PLAIN, "CIP36 Vote Hardware", "CIP36 Vote"),
         DRep => ("drep", "DRep", PLAIN, "Hardware Delegate Representative", "Delegate Representative"),
+        MultisigDRep => ("multisig-drep", "DRep", PLAIN,
+            "Hardware Delegate Representative", "Delegate Representative"),
         CommitteeCold => ("committee-cold", "ConstitutionalCommitteeCold", PLAIN,
             "Hardware Constitutional Committee Cold", "Constitutional Committee Cold"),
         CommitteeHot => ("committee-hot", "ConstitutionalCommitteeHot", PLAIN,

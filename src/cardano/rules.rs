@@ -20,6 +20,7 @@ pub(super) fn describe(class: KeyClass) -> &'static str {
         KeyClass::MultisigAccount => "a multisig account",
         KeyClass::MultisigPayment => "a multisig payment key",
         KeyClass::MultisigStake => "a multisig stake key",
+        KeyClass::MultisigDRep => "a multisig DRep key",
         KeyClass::VoteAccount => "a vote account",
         KeyClass::Vote => "a vote key",
         KeyClass::Mint => "a minting key",

@@ -59,6 +59,8 @@ fn a_key_that_is_newer_than_the_app_is_not_asked_for() {
         ("05000000", "1694'/1815'/0'", "6.0.0"),
         ("06000000", "1852'/1815'/0'/2/1", "6.1.0"),
         ("06010000", "1852'/1815'/0'/3/0", "7.0.0"),
+        ("07020100", "1854'/1815'/0'/3/0", "8.0.4"),
+        ("08000300", "1854'/1815'/0'/3/0", "8.0.4"),
     ] {
         let wanted = [path("1852'/1815'/0'"), path(key)];
         let error = cardano::Client::connect(cardano_of(version)).unwrap().export_keys(&wanted).unwrap_err();
@@ -80,14 +82,83 @@ fn addresses_follow_the_version_and_the_build() {
     let foreign = AddressRequest::reward(Network::MAINNET, Credential::KeyHash([1; 28]));
     let account = AddressRequest::enterprise(Network::MAINNET, Credential::Path(path("1852'/1815'/0'")));
     for (version, request) in [
+        ("08000800", foreign.clone()),
         ("07020104", byron),
         ("02040000", script),
         ("07020100", foreign),
         ("07020100", account),
-        ("080000", reward),
     ] {
         let result = cardano::Client::connect(cardano_of(version)).unwrap().show_address(&request);
         assert!(matches!(result, Err(Error::Unsupported(_))), "{request:?}");
+    }
+}
+
+#[test]
+fn app_8_derives_and_shows_addresses_in_the_bytes_of_7() {
+    let request = AddressRequest::for_payment_key(Network::MAINNET, &path("1852'/1815'/7'/0/3")).unwrap();
+    let data = "2d0001058000073c8000071780000007000000000000000322058000073c80000717800000070000000200000000";
+    let address = "01f03a51a6cd0731d17c3be0da96ff50372d559b4e32fae85c86e9bb1c\
+                   f0cc65951150b6f97c05006fbef4dd12ff32c9f481a0747ba24ad9db";
+    let script = cardano_of("08000800")
+        .then(format!("d7110100{data}"), format!("{address}9000"))
+        .then(format!("d7110200{data}"), "9000")
+        .then(format!("d7110200{data}"), "6985");
+    let mut client = cardano::Client::connect(script).unwrap();
+    assert_eq!(hex::encode(client.derive_address(&request).unwrap().as_bytes()), address);
+    assert_eq!(client.show_address(&request), Ok(()));
+    assert_eq!(client.show_address(&request), Err(Error::Declined));
+}
+
+#[test]
+fn app_8_gives_the_multisig_drep_key() {
+    let script =
+        cardano_of("08000400").then("d710000015058000073e80000717800000000000000300000000", key_reply());
+    let wanted = path("1854'/1815'/0'/3/0");
+    let key = cardano::Client::connect(script).unwrap().export_key(&wanted).unwrap();
+    assert!(KeyClass::of(&wanted).unwrap().encode(&key).unwrap().starts_with("drep_xvk1"));
+    let files = cardano::cardano_cli_files(&wanted).unwrap();
+    assert_eq!(files[0].name, "multisig-drep-1854H-1815H-0H-3-0.vkey");
+    assert!(files[0].contents(&key).contains("DRepVerificationKey_ed25519"));
+}
+
+#[test]
+fn every_word_for_locked_or_no_app_is_known_at_every_step() {
+    let errors = |status| {
+        let mut client = cardano::Client::connect(cardano_of("08000800").then(ACCOUNT_0, status)).unwrap();
+        [
+            connect_error(Script::new([(NAME, status)])),
+            connect_error(named("Cardano ADA").then(VERSION, status)),
+            client.export_key(&path("1852'/1815'/0'")).unwrap_err(),
+        ]
+    };
+    for status in ["5303", "6b0c", "6804"] {
+        assert_eq!(errors(status), [Error::Locked, Error::Locked, Error::Locked]);
+    }
+    assert!(errors("650f").iter().all(|error| matches!(error, Error::WrongApp { .. })));
+    assert!(errors("6901").iter().all(|error| error.to_string().contains("busy")));
+}
+
+#[test]
+fn one_stale_reply_is_passed_over_and_a_second_is_another_program() {
+    let name = format!("010b{}01300100", hex::encode("Cardano ADA")) + "9000";
+    for stale in [key_reply(), "9000".into(), "6e09".into(), "6985".into()] {
+        let late_name = Script::new([(NAME, &stale), (NAME, &name)]).then(VERSION, "080008009000");
+        let late_version = named("Cardano ADA").then(VERSION, &stale).then(VERSION, "080008009000");
+        for script in [late_name, late_version] {
+            assert_eq!(cardano::Client::connect(script).unwrap().version().to_string(), "8.0.8");
+        }
+        let error = connect_error(Script::new([(NAME, &stale), (NAME, &stale)]));
+        assert!(error.to_string().contains("another program"), "{error}");
+    }
+}
+
+#[test]
+fn the_answer_to_a_poll_is_named_and_the_key_is_not_asked_for_again() {
+    for polled in [format!("010b{}01300100", hex::encode("Cardano ADA")), "07020100".into()] {
+        let script = cardano_of("07020100").then(ACCOUNT_0, polled + "9000");
+        let error =
+            cardano::Client::connect(script).unwrap().export_key(&path("1852'/1815'/0'")).unwrap_err();
+        assert!(matches!(error, Error::Transport(_)) && error.to_string().contains("another program"));
     }
 }
 

@@ -20,6 +20,13 @@ pub fn export(args: &Args) -> Result<()> {
     let (keys, addresses) = args.with_ledger(|transport| {
         let mut client = Client::connect(transport)?;
         to_show.iter().try_for_each(|request| client.check_address(request))?;
+        client.check_paths(&paths)?;
+        if paths.len() > 1 && !client.has_bulk_export() {
+            let (version, count) = (client.version(), paths.len());
+            console::note(format_args!(
+                "Cardano app {version} has no bulk export, so the device may ask for each of the {count} keys"
+            ));
+        }
         let keys = client.export_keys(&paths)?;
         let shown = to_show
             .iter()
