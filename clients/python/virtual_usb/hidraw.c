@@ -113,3 +113,7 @@ int ioctl(int fd, unsigned long request, ...) {
     }
 FSTAT(fstat, stat)
 FSTAT(fstat64, stat64)
+
+// What a program built against a glibc before 2.33 calls instead, as Python's wheels are.
+int __fxstat(int version, int fd, struct stat *status) { return fstat(fd, status); }
+int __fxstat64(int version, int fd, struct stat64 *status) { return fstat64(fd, status); }
