@@ -140,6 +140,18 @@ impl Address {
         &self.0
     }
 
+    /// `None` for a Byron address.
+    pub(crate) fn bech32_prefix(&self) -> Option<&'static str> {
+        let first = self.0.first().copied().unwrap_or(0);
+        match (first >> 4, first & 0xf) {
+            (header::BYRON, _) => None,
+            (header::REWARD.., 0) => Some("stake_test"),
+            (header::REWARD.., _) => Some("stake"),
+            (_, 0) => Some("addr_test"),
+            (_, _) => Some("addr"),
+        }
+    }
+
     /// Whether this is a Byron or Shelley address whose funds `key` controls.
     pub fn pays_to(&self, key: &ExtendedKey) -> bool {
         match Self::byron_magic(&self.0) {
@@ -177,15 +189,10 @@ pub(super) fn cbor(write: impl FnOnce(&mut Encoder<Vec<u8>>) -> Encoded<'_>) -> 
 
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let first = self.0.first().copied().unwrap_or(0);
-        let prefix = match (first >> 4, first & 0xf) {
-            (header::BYRON, _) => return f.write_str(&bs58::encode(&self.0).into_string()),
-            (header::REWARD.., 0) => "stake_test",
-            (header::REWARD.., _) => "stake",
-            (_, 0) => "addr_test",
-            (_, _) => "addr",
-        };
-        f.write_str(&bech32(prefix, &self.0))
+        f.write_str(&match self.bech32_prefix() {
+            Some(prefix) => bech32(prefix, &self.0),
+            None => bs58::encode(&self.0).into_string(),
+        })
     }
 }
 

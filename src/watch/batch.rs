@@ -79,9 +79,8 @@ impl Batch<'_> {
 
     /// Appends the address, or the key if the kind has none.
     pub(crate) fn push_value(&self, item: usize, text: &mut String) {
-        match self.address(item) {
-            Some(address) => text.push_str(&address),
-            None => self.push_key(item, text),
+        if self.push_address(item, text).is_none() {
+            self.push_key(item, text);
         }
     }
 
@@ -90,27 +89,38 @@ impl Batch<'_> {
             Keys::Ed25519(keys) => keys[item].public_key().to_vec(),
             Keys::Secp256k1 { nodes, .. } => nodes[item].key.compressed().to_vec(),
         };
-        Derived { path: self.path(item), public_key, address: self.address(item) }
+        let mut text = String::new();
+        Derived {
+            path: self.path(item),
+            public_key,
+            address: self.push_address(item, &mut text).map(|()| text),
+        }
     }
 
-    fn address(&self, item: usize) -> Option<String> {
-        let Scan { kind, network, stake_hash, .. } = self.scan;
+    /// `None` if the kind has none.
+    fn push_address(&self, item: usize, text: &mut String) -> Option<()> {
+        let &Scan { kind, network, ref stake_hash, .. } = self.scan;
         match &self.keys {
-            Keys::Ed25519(keys) => cardano_address(&keys[item], *kind, network.cardano()?, stake_hash)
-                .map(|address| address.to_string()),
+            Keys::Ed25519(keys) => {
+                address::push_cardano(
+                    &cardano_address(&keys[item], kind, network.cardano()?, stake_hash)?,
+                    text,
+                );
+            }
             Keys::Secp256k1 { nodes, taproot } => {
                 let key = &nodes[item].key;
-                Some(match kind {
-                    Kind::P2pkh => address::p2pkh(key, *network),
-                    Kind::P2shP2wpkh => address::p2sh_p2wpkh(key, *network),
-                    Kind::P2wpkh => address::p2wpkh(key, *network),
-                    Kind::P2tr => address::p2tr(&taproot[item], *network),
-                    Kind::Eth => address::ethereum(key),
-                    Kind::Fio => fio::key_string(key),
+                match kind {
+                    Kind::P2pkh => text.push_str(&address::p2pkh(key, network)),
+                    Kind::P2shP2wpkh => text.push_str(&address::p2sh_p2wpkh(key, network)),
+                    Kind::P2wpkh => address::push_p2wpkh(key, network, text),
+                    Kind::P2tr => address::push_p2tr(&taproot[item], network, text),
+                    Kind::Eth => text.push_str(&address::ethereum(key)),
+                    Kind::Fio => text.push_str(&fio::key_string(key)),
                     _ => return None,
-                })
+                }
             }
         }
+        Some(())
     }
 }
 

@@ -1,10 +1,13 @@
-//! Bitcoin and Ethereum addresses of a secp256k1 key.
+//! Addresses as text: Bitcoin's and Ethereum's of a secp256k1 key, and Cardano's of its binary form.
 
-use bech32::{Fe32, hrp, segwit};
+mod bech32;
+
+use ::bech32::{Bech32, Bech32m};
 use sha2::{Digest, Sha256};
 use sha3::Keccak256;
 
-use super::Network;
+use super::kind::Network;
+use crate::cardano;
 use crate::keys::hash::{hash160, sha256};
 use crate::keys::slip10::{Curve, PublicKey};
 use crate::keys::text::base58check;
@@ -23,17 +26,23 @@ pub(super) fn p2sh_p2wpkh(key: &PublicKey, network: Network) -> String {
     base58check(&[&[base58_versions(network)[1]], &hash160(&script)[..]].concat())
 }
 
-pub(super) fn p2wpkh(key: &PublicKey, network: Network) -> String {
-    witness(segwit::VERSION_0, &hash160(&key.compressed()), network)
+pub(super) fn push_p2wpkh(key: &PublicKey, network: Network, text: &mut String) {
+    bech32::push::<Bech32>(segwit_prefix(network), Some(0), &hash160(&key.compressed()), text);
 }
 
-pub(super) fn p2tr(output_key: &[u8; 32], network: Network) -> String {
-    witness(segwit::VERSION_1, output_key, network)
+pub(super) fn push_p2tr(output_key: &[u8; 32], network: Network, text: &mut String) {
+    bech32::push::<Bech32m>(segwit_prefix(network), Some(1), output_key, text);
 }
 
-fn witness(version: Fe32, program: &[u8], network: Network) -> String {
-    let prefix = if network == Network::Mainnet { hrp::BC } else { hrp::TB };
-    segwit::encode(prefix, version, program).expect("a hash or a key is a valid witness program")
+fn segwit_prefix(network: Network) -> &'static str {
+    if network == Network::Mainnet { "bc" } else { "tb" }
+}
+
+pub(super) fn push_cardano(address: &cardano::Address, text: &mut String) {
+    match address.bech32_prefix() {
+        Some(prefix) => bech32::push::<Bech32>(prefix, None, address.as_bytes(), text),
+        None => text.push_str(&address.to_string()),
+    }
 }
 
 /// BIP341's tweak for a key with no scripts.
