@@ -1,11 +1,13 @@
-use super::{Kind, Scan, Target, address};
+use super::address;
+use super::bulk::Keys;
+use super::kind::{Kind, Network};
+use super::target::Target;
 use crate::cardano::{self, Address};
 use crate::fio;
-use crate::keys::DerivationPath;
 use crate::keys::ed25519::ExtendedKey;
-use crate::keys::slip10::PublicNode;
+use crate::keys::{DerivationPath, PathPattern};
 
-/// One key of a [`Scan`].
+/// One key of a [`Scan`](super::Scan).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Derived {
@@ -17,18 +19,21 @@ pub struct Derived {
     pub address: Option<String>,
 }
 
-/// Consecutive keys of a [`Scan`]. Their addresses are worked out when they are read.
+/// Consecutive keys of a [`Scan`](super::Scan). Their addresses are worked out when they are read.
 pub struct Batch<'a> {
-    pub(super) scan: &'a Scan,
+    pub(super) recipe: &'a Recipe,
     /// The position of the first in the scan.
     pub(super) start: u64,
     pub(super) keys: Keys,
 }
 
-/// The chain codes of these are there only if the kind needs them.
-pub(super) enum Keys {
-    Ed25519(Vec<ExtendedKey>),
-    Secp256k1 { nodes: Vec<PublicNode>, taproot: Vec<[u8; 32]> },
+/// What a scan makes, and at which paths.
+pub(super) struct Recipe {
+    pub pattern: PathPattern,
+    pub kind: Kind,
+    pub network: Network,
+    /// Of the account's stake key, for base addresses.
+    pub stake_hash: [u8; 28],
 }
 
 impl Batch<'_> {
@@ -61,11 +66,11 @@ impl Batch<'_> {
 
     #[cfg(feature = "cli")]
     pub(crate) fn ends_scan_at(&self, item: usize) -> bool {
-        self.start + item as u64 + 1 == self.scan.count()
+        self.start + item as u64 + 1 == self.recipe.pattern.count()
     }
 
     pub(crate) fn path(&self, item: usize) -> DerivationPath {
-        self.scan.pattern.path_at(self.start + item as u64)
+        self.recipe.pattern.path_at(self.start + item as u64)
     }
 
     pub(crate) fn push_key(&self, item: usize, text: &mut String) {
@@ -99,7 +104,7 @@ impl Batch<'_> {
 
     /// `None` if the kind has none.
     fn push_address(&self, item: usize, text: &mut String) -> Option<()> {
-        let &Scan { kind, network, ref stake_hash, .. } = self.scan;
+        let &Recipe { kind, network, ref stake_hash, .. } = self.recipe;
         match &self.keys {
             Keys::Ed25519(keys) => {
                 address::push_cardano(

@@ -27,5 +27,5 @@ pub use batch::{Batch, Derived};
 pub use descriptor::descriptors;
 pub use key::{KeyError, WatchKey};
 pub use kind::{Kind, Network};
-pub use scan::{Scan, ScanError};
+pub use scan::{Mismatch, Scan, ScanError};
 pub use target::{Target, TargetError};

@@ -1,11 +1,17 @@
 //! Affine addition on a short Weierstrass curve, many sums to one inversion.
 
+use super::packed::{PackedPoint, Window, Words};
+
 /// A prime field that puts off carrying: a sum is `Loose` until it is multiplied or carried.
 pub(in crate::watch) trait Field: Copy + Send + Sync {
     type Loose: Copy;
     const ZERO: Self;
     const ONE: Self;
 
+    /// The number is below the prime.
+    fn from_words(words: Words) -> Self;
+    /// Fully reduced.
+    fn to_words(self) -> Words;
     fn loose(self) -> Self::Loose;
     fn plus(self, other: Self) -> Self::Loose;
     fn minus(self, other: Self) -> Self::Loose;
@@ -40,6 +46,15 @@ pub(in crate::watch) struct Point<F> {
 }
 
 impl<F: Field> Point<F> {
+    #[inline(always)]
+    pub fn unpack(point: &PackedPoint) -> Self {
+        Self { x: F::from_words(point.x), y: F::from_words(point.y) }
+    }
+
+    pub fn pack(self) -> PackedPoint {
+        PackedPoint { x: self.x.to_words(), y: self.y.to_words() }
+    }
+
     #[inline(always)]
     pub fn negated(self) -> Self {
         Self { y: self.y.negated(), ..self }
@@ -85,19 +100,35 @@ pub(super) fn invert_all<F: Field>(values: &mut [F::Loose]) -> Option<()> {
     Some(())
 }
 
+pub(super) fn add_windows<F: Field>(
+    points: &mut [PackedPoint],
+    windows: &mut dyn Iterator<Item = Window<'_>>,
+) -> Option<()> {
+    let mut sums: Vec<Point<F>> = points.iter().map(Point::unpack).collect();
+    let mut terms = Vec::with_capacity(sums.len());
+    for Window { row, digits } in windows {
+        terms.clear();
+        for (position, digit) in digits.into_iter().enumerate().filter(|&(_, digit)| digit != 0) {
+            terms.push(Term { position, point: row[digit.unsigned_abs() as usize - 1], subtract: digit < 0 });
+        }
+        add_all(&mut sums, &terms)?;
+    }
+    points.iter_mut().zip(sums).for_each(|(point, sum)| *point = sum.pack());
+    Some(())
+}
+
 /// A point to add to, or subtract from, the one at a position.
-pub(super) struct Term<'a, F> {
-    pub position: usize,
-    pub point: &'a Point<F>,
-    pub subtract: bool,
+struct Term {
+    point: PackedPoint,
+    position: usize,
+    subtract: bool,
 }
 
 /// Applies each term to its point. `None` if any two have the same x.
 ///
-/// Each step is a loop of its own with no branch, so that neighbours overlap, and so do the cache
-/// misses of terms from a large table.
-pub(super) fn add_all<F: Field>(points: &mut [Point<F>], terms: &[Term<'_, F>]) -> Option<()> {
-    let others: Vec<Point<F>> = terms.iter().map(|term| *term.point).collect();
+/// Each step is a loop of its own with no branch, so that neighbours overlap.
+fn add_all<F: Field>(points: &mut [Point<F>], terms: &[Term]) -> Option<()> {
+    let others: Vec<Point<F>> = terms.iter().map(|term| Point::unpack(&term.point)).collect();
     let pairs = || terms.iter().zip(&others);
 
     let mut slopes: Vec<_> = pairs().map(|(term, other)| other.x.minus(points[term.position].x)).collect();

@@ -14,8 +14,10 @@ use hmac::{Hmac, Mac};
 use sha2::Sha512;
 
 use super::affine::{Field, Point, invert_all};
-use super::table::Tweak;
-use super::{ChainCode, Scheme};
+use super::arithmetic::Arithmetic;
+use super::packed::{self, PackedPoint, Words};
+use super::scheme::{ChainCode, Scheme};
+use super::tweak::Tweak;
 use crate::keys::ed25519::{ExtendedKey, SOFT_TAG, TWEAK_BYTES};
 
 const MODULUS: Odd<U256> =
@@ -38,6 +40,16 @@ impl Field for Element {
     type Loose = Loose;
     const ZERO: Self = small(0);
     const ONE: Self = small(1);
+
+    #[inline(always)]
+    fn from_words([a, b, c, d]: Words) -> Self {
+        let limbs = [a, a >> 51 | b << 13, b >> 38 | c << 26, c >> 25 | d << 39, d >> 12];
+        Element(limbs.map(|limb| limb & ((1 << 51) - 1)))
+    }
+
+    fn to_words(self) -> Words {
+        packed::from_le_bytes(&to_bytes(self))
+    }
 
     #[inline(always)]
     fn loose(self) -> Loose {
@@ -79,9 +91,9 @@ const fn small(number: u32) -> Element {
     Element([number as u64, 0, 0, 0, 0])
 }
 
-fn from_bytes(mut bytes: [u8; 32]) -> Element {
-    bytes[31] &= 0x7f;
-    fiat!(Element, fiat_25519_from_bytes(bytes))
+/// Leaves out the top bit.
+fn from_bytes(bytes: [u8; 32]) -> Element {
+    Element::from_words(packed::from_le_bytes(&bytes))
 }
 
 fn to_bytes(value: Element) -> [u8; 32] {
@@ -108,25 +120,29 @@ fn square_root(value: Element) -> Option<Element> {
         .find(|root| to_bytes(root.times(*root)) == to_bytes(value))
 }
 
-fn compress_all(points: &[Point<Element>]) -> Option<Vec<[u8; 32]>> {
-    let (a_third, v_scale) = (*A_THIRD, *V_SCALE);
-    let u_of = |point: &Point<Element>| Element::carry(point.x.minus(a_third));
-    let mut inverses: Vec<_> = points
-        .iter()
+fn to_edwards(points: &[PackedPoint], a_third: Element, v_scale: Element) -> Option<Vec<PackedPoint>> {
+    let points = || points.iter().map(Point::<Element>::unpack);
+    let u_of = |point: Point<Element>| Element::carry(point.x.minus(a_third));
+    let mut inverses: Vec<_> = points()
         .map(|point| Element::product(u_of(point).plus(Element::ONE), point.y.loose()).loose())
         .collect();
     invert_all::<Element>(&mut inverses)?;
-    let compress = |(point, inverse): (&Point<Element>, Loose)| {
+    let map = |(point, inverse): (Point<Element>, Loose)| {
         let u = u_of(point);
         let x = Element::product(u.plus(Element::ONE), inverse).times(u).times(v_scale);
-        let mut y = to_bytes(Element::product(
-            u.minus(Element::ONE),
-            Element::product(inverse, point.y.loose()).loose(),
-        ));
-        y[31] |= to_bytes(x)[0] << 7;
-        y
+        let y = Element::product(u.minus(Element::ONE), Element::product(inverse, point.y.loose()).loose());
+        Point { x, y }.pack()
     };
-    Some(points.iter().zip(inverses).map(compress).collect())
+    Some(points().zip(inverses).map(map).collect())
+}
+
+fn compress_all(arithmetic: Arithmetic, points: &[PackedPoint]) -> Option<Vec<[u8; 32]>> {
+    let edwards = match arithmetic {
+        Arithmetic::Portable => to_edwards(points, *A_THIRD, *V_SCALE)?,
+    };
+    let compress =
+        |&PackedPoint { x, y: [a, b, c, d] }: &PackedPoint| packed::to_le_bytes([a, b, c, d | x[0] << 63]);
+    Some(edwards.iter().map(compress).collect())
 }
 
 fn decompress(key: [u8; 32]) -> Option<Point<Element>> {
@@ -135,7 +151,9 @@ fn decompress(key: [u8; 32]) -> Option<Point<Element>> {
     let v =
         square_root(Element::product(Element::product(u.plus(A), u.loose()).plus(Element::ONE), u.loose()))?;
     let point = Point { x: Element::carry(u.plus(*A_THIRD)), y: v };
-    [point, point.negated()].into_iter().find(|point| compress_all(&[*point]) == Some(vec![key]))
+    [point, point.negated()]
+        .into_iter()
+        .find(|point| compress_all(Arithmetic::Portable, &[point.pack()]) == Some(vec![key]))
 }
 
 /// BIP32-Ed25519.
@@ -160,6 +178,10 @@ impl Scheme for Ed25519 {
         parent.child(index).expect("a scan has no hardened step")
     }
 
+    fn key(node: &ExtendedKey) -> &[u8] {
+        node.public_key()
+    }
+
     fn chain_code(node: &ExtendedKey) -> &ChainCode {
         node.chain_code()
     }
@@ -182,13 +204,17 @@ impl Scheme for Ed25519 {
         Some((Tweak::from_le_bytes(&digest(SOFT_TAG)[..TWEAK_BYTES]), chain_code))
     }
 
-    fn to_point(node: &ExtendedKey) -> Option<Point<Element>> {
-        decompress(node.key)
+    fn to_point(node: &ExtendedKey) -> Option<PackedPoint> {
+        decompress(node.key).map(Point::pack)
     }
 
-    fn to_nodes(points: &[Point<Element>], chain_codes: &[ChainCode]) -> Option<Vec<ExtendedKey>> {
+    fn to_nodes(
+        arithmetic: Arithmetic,
+        points: &[PackedPoint],
+        chain_codes: &[ChainCode],
+    ) -> Option<Vec<ExtendedKey>> {
         Some(
-            compress_all(points)?
+            compress_all(arithmetic, points)?
                 .into_iter()
                 .zip(chain_codes)
                 .map(|(key, &chain_code)| ExtendedKey { key, chain_code })

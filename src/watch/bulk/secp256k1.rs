@@ -1,12 +1,16 @@
-use elliptic_curve::ff::PrimeField;
+use crypto_bigint::U256;
+use elliptic_curve::Curve as _;
 use elliptic_curve::hazmat::FieldArithmetic;
 use elliptic_curve::sec1::ToSec1Point;
 use hmac::{Hmac, Mac};
 use sha2::Sha512;
 
 use super::affine::{Field, Point};
-use super::table::Tweak;
-use super::{ChainCode, Scheme, Tree};
+use super::arithmetic::Arithmetic;
+use super::packed::{self, PackedPoint, Words};
+use super::scheme::{ChainCode, Scheme};
+use super::tree::Tree;
+use super::tweak::Tweak;
 use crate::keys::slip10::{Curve, PublicKey, PublicNode};
 use crate::watch::address::taproot_tweak;
 
@@ -20,6 +24,15 @@ impl Field for Element {
     type Loose = Loose;
     const ZERO: Self = Self(Loose::ZERO);
     const ONE: Self = Self(Loose::ONE);
+
+    #[inline(always)]
+    fn from_words(words: Words) -> Self {
+        Self(Loose::from_bytes(&packed::to_be_bytes(words).into()).expect("the number is below the prime"))
+    }
+
+    fn to_words(self) -> Words {
+        packed::from_be_bytes(&self.0.to_bytes().into())
+    }
 
     #[inline(always)]
     fn loose(self) -> Loose {
@@ -65,17 +78,16 @@ impl Field for Element {
 /// BIP32.
 pub(in crate::watch) enum Secp256k1 {}
 
-fn point(uncompressed: &[u8]) -> Option<Point<Element>> {
+fn point(uncompressed: &[u8]) -> Option<PackedPoint> {
     let [x, y] = uncompressed.get(1..)?.as_chunks::<32>().0 else { return None };
-    let element = |bytes: &[u8; 32]| Loose::from_bytes(bytes.into()).into_option().map(Element);
-    Some(Point { x: element(x)?, y: element(y)? })
+    Some(PackedPoint { x: packed::from_be_bytes(x), y: packed::from_be_bytes(y) })
 }
 
 /// `None` unless the big-endian number is below the group order.
-pub(super) fn checked_tweak(mut bytes: [u8; 32]) -> Option<Tweak> {
-    k256::Scalar::from_repr(bytes.into()).into_option()?;
-    bytes.reverse();
-    Some(Tweak::from_le_bytes(&bytes))
+#[inline]
+pub(super) fn checked_tweak(bytes: [u8; 32]) -> Option<Tweak> {
+    let is_below_order = U256::from_be_slice(&bytes).cmp_vartime(&k256::Secp256k1::ORDER).is_lt();
+    is_below_order.then(|| Tweak::from_le_bytes(&packed::to_le_bytes(packed::from_be_bytes(&bytes))))
 }
 
 impl Scheme for Secp256k1 {
@@ -84,7 +96,8 @@ impl Scheme for Secp256k1 {
     const TWEAK_BITS: usize = 256;
 
     fn base() -> Point<Element> {
-        point(k256::AffinePoint::GENERATOR.to_sec1_point(false).as_bytes()).expect("the generator is a point")
+        let generator = k256::AffinePoint::GENERATOR.to_sec1_point(false);
+        Point::unpack(&point(generator.as_bytes()).expect("the generator is a point"))
     }
 
     fn coefficient_a() -> Element {
@@ -93,6 +106,10 @@ impl Scheme for Secp256k1 {
 
     fn child(parent: &PublicNode, index: u32) -> PublicNode {
         parent.child(index).expect("a scan has no hardened step")
+    }
+
+    fn key(node: &PublicNode) -> &[u8] {
+        node.key.uncompressed()
     }
 
     fn chain_code(node: &PublicNode) -> &ChainCode {
@@ -109,15 +126,15 @@ impl Scheme for Secp256k1 {
         Some((checked_tweak(*digest.first_chunk()?)?, *digest.last_chunk()?))
     }
 
-    fn to_point(node: &PublicNode) -> Option<Point<Element>> {
+    fn to_point(node: &PublicNode) -> Option<PackedPoint> {
         point(node.key.uncompressed())
     }
 
-    fn to_nodes(points: &[Point<Element>], chain_codes: &[ChainCode]) -> Option<Vec<PublicNode>> {
-        let node = |(point, &chain_code): (&Point<Element>, &ChainCode)| {
+    fn to_nodes(_: Arithmetic, points: &[PackedPoint], chain_codes: &[ChainCode]) -> Option<Vec<PublicNode>> {
+        let node = |(point, &chain_code): (&PackedPoint, &ChainCode)| {
             let mut bytes = [4; 65];
-            bytes[1..33].copy_from_slice(&point.x.0.to_bytes());
-            bytes[33..].copy_from_slice(&point.y.0.to_bytes());
+            bytes[1..33].copy_from_slice(&packed::to_be_bytes(point.x));
+            bytes[33..].copy_from_slice(&packed::to_be_bytes(point.y));
             Some(PublicNode { key: PublicKey::trusted(Curve::K1, &bytes)?, chain_code })
         };
         points.iter().zip(chain_codes).map(node).collect()
@@ -126,16 +143,17 @@ impl Scheme for Secp256k1 {
 
 impl Tree<Secp256k1> {
     /// A Taproot output key is one more tweak away. `None` with no table, and at a rare case.
-    pub fn taproot_output_keys(&self, nodes: &[PublicNode]) -> Option<Vec<[u8; 32]>> {
-        let (table, _) = self.tools.get()?.as_ref()?;
+    pub fn taproot_output_keys(&self, arithmetic: Arithmetic, nodes: &[PublicNode]) -> Option<Vec<[u8; 32]>> {
+        let table = self.table()?;
         let with_even_y = |node| {
-            Secp256k1::to_point(node)
-                .map(|point| if point.y.0.normalize().is_odd().into() { point.negated() } else { point })
+            Secp256k1::to_point(node).map(|point| {
+                if point.y[0] & 1 == 1 { Point::<Element>::unpack(&point).negated().pack() } else { point }
+            })
         };
         let mut points: Vec<_> = nodes.iter().map(with_even_y).collect::<Option<_>>()?;
         let tweaks: Vec<_> =
             nodes.iter().map(|node| checked_tweak(taproot_tweak(&node.key))).collect::<Option<_>>()?;
-        table.add_multiples(&mut points, &tweaks)?;
-        Some(points.iter().map(|point| point.x.0.to_bytes().into()).collect())
+        table.add_multiples(arithmetic, &mut points, &tweaks)?;
+        Some(points.iter().map(|point| packed::to_be_bytes(point.x)).collect())
     }
 }
