@@ -5,6 +5,11 @@ use super::packed::{PackedPoint, Window, Words};
 /// A prime field that puts off carrying: a sum is `Loose` until it is multiplied or carried.
 pub(in crate::watch) trait Field: Copy + Send + Sync {
     type Loose: Copy;
+    /// The prime is `2^BITS - OFFSET`.
+    #[cfg(target_arch = "x86_64")]
+    const BITS: u32;
+    #[cfg(target_arch = "x86_64")]
+    const OFFSET: u64;
     const ZERO: Self;
     const ONE: Self;
 

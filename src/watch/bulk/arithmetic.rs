@@ -1,4 +1,6 @@
 use super::affine::{self, Field};
+#[cfg(target_arch = "x86_64")]
+use super::ifma::Ifma;
 use super::packed::{PackedPoint, Window};
 
 /// The code that adds points. Every choice gives the same sums.
@@ -6,11 +8,17 @@ use super::packed::{PackedPoint, Window};
 pub(in crate::watch) enum Arithmetic {
     /// One element at a time, by the field crates.
     Portable,
+    #[cfg(target_arch = "x86_64")]
+    Ifma(Ifma),
 }
 
 impl Arithmetic {
     /// The quickest that this processor can run.
     pub fn detect() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(ifma) = Ifma::detect() {
+            return Self::Ifma(ifma);
+        }
         Self::Portable
     }
 
@@ -22,6 +30,8 @@ impl Arithmetic {
     ) -> Option<()> {
         match self {
             Self::Portable => affine::add_windows::<F>(points, windows),
+            #[cfg(target_arch = "x86_64")]
+            Self::Ifma(ifma) => ifma.add_windows::<F>(points, windows),
         }
     }
 }
@@ -34,6 +44,11 @@ impl Arithmetic {
 
         let simd = Some(Self::detect()).filter(|arithmetic| !matches!(arithmetic, Self::Portable));
         if simd.is_none() {
+            let is_in_this_build = cfg!(target_arch = "x86_64");
+            assert!(
+                !is_in_this_build || std::env::var_os("CI").is_none(),
+                "this processor has no AVX-512 IFMA"
+            );
             // Written directly, because the test harness hides `eprintln!` of a passing test.
             let test = std::thread::current().name().unwrap_or("a test").to_owned();
             let _ =

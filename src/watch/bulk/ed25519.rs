@@ -38,6 +38,10 @@ macro_rules! fiat {
 
 impl Field for Element {
     type Loose = Loose;
+    #[cfg(target_arch = "x86_64")]
+    const BITS: u32 = 255;
+    #[cfg(target_arch = "x86_64")]
+    const OFFSET: u64 = 19;
     const ZERO: Self = small(0);
     const ONE: Self = small(1);
 
@@ -139,6 +143,8 @@ fn to_edwards(points: &[PackedPoint], a_third: Element, v_scale: Element) -> Opt
 fn compress_all(arithmetic: Arithmetic, points: &[PackedPoint]) -> Option<Vec<[u8; 32]>> {
     let edwards = match arithmetic {
         Arithmetic::Portable => to_edwards(points, *A_THIRD, *V_SCALE)?,
+        #[cfg(target_arch = "x86_64")]
+        Arithmetic::Ifma(ifma) => ifma.to_edwards(points, *A_THIRD, *V_SCALE)?,
     };
     let compress =
         |&PackedPoint { x, y: [a, b, c, d] }: &PackedPoint| packed::to_le_bytes([a, b, c, d | x[0] << 63]);

@@ -22,6 +22,10 @@ pub(in crate::watch) struct Element(Loose);
 
 impl Field for Element {
     type Loose = Loose;
+    #[cfg(target_arch = "x86_64")]
+    const BITS: u32 = 256;
+    #[cfg(target_arch = "x86_64")]
+    const OFFSET: u64 = (1 << 32) + 977;
     const ZERO: Self = Self(Loose::ZERO);
     const ONE: Self = Self(Loose::ONE);
 
