@@ -1,12 +1,11 @@
 //! The PIN, the PUK and their counters.
 
-use super::Answer;
-use super::applet::{Applet, require};
+use super::applet::{Answer, Applet, require};
+use super::memory::PIN_TRIES;
 use crate::apdu::{Command, Status};
 use crate::cryptnox::secrets::{PIN_LENGTH, PUK_LENGTH, Secret};
 use crate::cryptnox::{Pin, status};
 
-pub(super) const PIN_TRIES: u8 = 6;
 pub(super) const WRONG_PINS_A_CYCLE: u8 = 3;
 const PUK_TRIES_A_CYCLE: u8 = 12;
 

@@ -1,11 +1,12 @@
-//! The commands of an initialised card, once they are out of the channel.
+//! What every command of an initialised card works on.
 
 use super::memory::Wallet;
-use super::{Answer, PowerCycle, Session, keys};
-use crate::apdu::{Command, Status};
+use super::volatile::{PowerCycle, Session};
+use crate::apdu::Status;
 use crate::cryptnox::entropy::Entropy;
-use crate::cryptnox::status;
-use crate::cryptnox::wire::Instruction;
+
+/// The data of a successful reply, or the status word of a failed one.
+pub(super) type Answer = Result<Vec<u8>, Status>;
 
 /// An initialised card, for the length of one command.
 pub(super) struct Applet<'a> {
@@ -13,41 +14,6 @@ pub(super) struct Applet<'a> {
     pub power_cycle: &'a mut PowerCycle,
     pub session: &'a mut Session,
     pub entropy: &'a mut Entropy,
-}
-
-impl Applet<'_> {
-    pub fn execute(&mut self, instruction: Instruction, command: Command<'_>) -> Answer {
-        use Instruction::*;
-        let done = |result: Result<(), Status>| result.map(|()| Vec::new());
-        match instruction {
-            VerifyPin => self.verify_pin(command.data),
-            ChangePin => done(self.change_code(command)),
-            UnblockPin => done(self.unblock_pin(command.data)),
-            ChangePairingKey => done(self.change_pairing_key(command)),
-            SetPinAuth => done(self.set_pin_auth(command.data)),
-            Reset => done(self.take_puk(command.data, 0, status::BAD_DATA).map(drop)),
-            LoadKey | GenerateKey => done(self.set_key(instruction, command)),
-            DeriveKey => done(self.derive_key(command)),
-            SetExport => done(self.set_export(command)),
-            SetPinlessPath => done(self.set_pinless_path(command.data)),
-            GetPublicKey => self.public_key(command, keys::Via::Channel),
-            Sign => self.sign(command),
-            Decrypt => self.decrypt(command),
-            History => self.history(command.p1),
-            Random => self.random(command.p1),
-            AddUserKey => done(self.add_user_key(command.data)),
-            DeleteUserKey => done(self.delete_user_key(command.data)),
-            CheckUserKey => self.check_user_key(command),
-            ReadData => self.read_data(command),
-            WriteData => done(self.write_data(command)),
-            MutuallyAuthenticate
-            | OpenChannel
-            | CardKey
-            | ManufacturerCertificate
-            | CardCertificate
-            | Init => Err(status::CONDITIONS_NOT_MET),
-        }
-    }
 }
 
 /// Fails with `status` unless `condition` holds.

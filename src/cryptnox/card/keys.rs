@@ -2,8 +2,7 @@
 
 use zeroize::Zeroizing;
 
-use super::Answer;
-use super::applet::{Applet, require};
+use super::applet::{Answer, Applet, require};
 use super::memory::KeyMaterial;
 use crate::apdu::{Command, Cursor, Status};
 use crate::cryptnox::secrets::{PIN_LENGTH, PUK_LENGTH, Secret};

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::access::PIN_TRIES;
 use crate::cryptnox::entropy::Entropy;
 use crate::cryptnox::secrets::Secret;
 use crate::cryptnox::{CardInfo, KeySource, UserKeySlot, certificate};
@@ -10,6 +9,7 @@ use crate::keys::Seed;
 use crate::keys::slip10::{Curve, PrivateNode};
 
 const APPLET_VERSION: [u8; 3] = [1, 6, 1];
+pub(super) const PIN_TRIES: u8 = 6;
 
 /// What the factory puts on a card. It outlasts RESET.
 pub(super) struct Identity {

@@ -2,6 +2,7 @@
 
 mod access;
 mod applet;
+mod dispatch;
 mod keys;
 mod memory;
 mod sign;
@@ -9,12 +10,14 @@ mod snapshot;
 #[cfg(test)]
 mod tests;
 mod user;
+mod volatile;
 
 use serde::Serialize;
 pub use snapshot::StateError;
 
-use self::applet::Applet;
+use self::applet::{Answer, Applet};
 use self::memory::{Identity, KeyMaterial, Wallet};
+use self::volatile::{PowerCycle, Session};
 use super::certificate::SessionCertificate;
 use super::channel::{self, Channel};
 use super::entropy::Entropy;
@@ -24,15 +27,11 @@ use super::wire::{self, AID, CERTIFICATE_PAGE, CLA, Instruction, MAX_EMAIL, MAX_
 use super::{CardInfo, KeySource, PairingKey, Pin, Puk, status};
 use crate::apdu::{Command, Cursor, Narration, Outcome, Reply, Status, VirtualDevice};
 use crate::keys::Seed;
-use crate::keys::slip10::{Curve, PrivateNode};
 
 /// The PIN of a card from [`Card::with_seed`].
 pub const TEST_PIN: &str = "1234";
 /// The PUK of a card from [`Card::with_seed`].
 pub const TEST_PUK: &str = "ABCDEF123456";
-
-/// The data of a successful reply, or the status word of a failed one.
-type Answer = Result<Vec<u8>, Status>;
 
 /// A virtual Cryptnox card: commands in, replies out.
 ///
@@ -49,29 +48,6 @@ pub struct Card {
     removed: bool,
     unsaved: bool,
     last_exchange: Option<Narration>,
-}
-
-/// What the card forgets when it loses power.
-#[derive(Default)]
-struct PowerCycle {
-    selected: bool,
-    wrong_pins: u8,
-    wrong_puks: u8,
-}
-
-/// What the card forgets with the channel.
-#[derive(Default)]
-struct Session {
-    channel: Option<Channel>,
-    /// A channel that waits for MUTUALLY AUTHENTICATE.
-    unproven: Option<Channel>,
-    pin_verified: bool,
-    challenge_passed: bool,
-    challenge: Option<[u8; 32]>,
-    /// Hashes that a user key has allowed to be signed without the PIN, next first.
-    granted: Vec<[u8; 32]>,
-    /// Hosts ask for runs of siblings, which then cost one step each.
-    last_parent: Option<((Curve, Vec<u32>), PrivateNode)>,
 }
 
 /// What a test may know of a card. It holds no secret.
@@ -331,12 +307,6 @@ fn parse_init_payload(payload: &[u8]) -> Option<Wallet> {
     let Pin(pin) = Pin::from_wire(data.take(PIN_LENGTH)?)?;
     let wallet = Wallet::new(name, email, pin, data.take(PUK_LENGTH)?, data.take(32)?);
     data.finish(wallet)
-}
-
-impl Session {
-    fn is_authenticated(&self) -> bool {
-        self.pin_verified || self.challenge_passed
-    }
 }
 
 impl VirtualDevice for Card {

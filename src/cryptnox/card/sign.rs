@@ -7,8 +7,7 @@ use ecdsa::hazmat::sign_prehashed_rfc6979;
 use sha2::Sha256;
 use zeroize::Zeroizing;
 
-use super::Answer;
-use super::applet::{Applet, require};
+use super::applet::{Answer, Applet, require};
 use crate::apdu::{Command, Status};
 use crate::cryptnox::secrets::{PIN_LENGTH, Secret};
 use crate::cryptnox::status::{self, BAD_DATA, CONDITIONS_NOT_MET, OUT_OF_RANGE, WRONG_LENGTH};

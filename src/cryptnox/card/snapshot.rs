@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use super::Card;
-use super::access::PIN_TRIES;
-use super::memory::{Identity, Wallet};
+use super::memory::{Identity, PIN_TRIES, Wallet};
 use crate::cryptnox::certificate::Certificate;
 use crate::cryptnox::entropy::Entropy;
 use crate::cryptnox::secrets::Secret;

@@ -3,8 +3,7 @@
 use sha2::Sha256;
 use zeroize::Zeroizing;
 
-use super::Answer;
-use super::applet::{Applet, require};
+use super::applet::{Answer, Applet, require};
 use super::memory::UserKey;
 use crate::apdu::{Command, Cursor, Status};
 use crate::cryptnox::secrets::{PUK_LENGTH, Secret};
