@@ -232,7 +232,7 @@ mod tests {
 
     #[test]
     fn a_certificate_that_other_code_made_verifies_under_its_authority() {
-        let identity = &crate::cryptnox::transcript::load()["card_identity"];
+        let identity = &crate::cryptnox::testing::transcript::load()["card_identity"];
         let field = |name: &str| hex::decode(identity[name].as_str().unwrap()).unwrap();
         let certificate = Certificate::parse(&field("certificate_der")).unwrap();
         let authority = VerifyingKey::from_sec1_bytes(&field("test_ca_public_key")).unwrap();

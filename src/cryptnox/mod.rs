@@ -19,13 +19,11 @@ mod certificate;
 mod channel;
 mod client;
 mod entropy;
-#[cfg(all(any(test, fuzzing), feature = "cli"))]
-mod impostor;
 mod narrate;
 mod secrets;
 pub mod status;
-#[cfg(test)]
-mod transcript;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod testing;
 mod wire;
 
 pub use card::{Card, CardState, StateError, TEST_PIN, TEST_PUK};
@@ -34,8 +32,6 @@ pub use client::{
     Client, ClientOptions, Details, Error, LastTry, check_path, check_pinless_path, check_xpub_path,
 };
 pub use entropy::system_entropy;
-#[cfg(all(any(test, fuzzing), feature = "cli"))]
-pub(crate) use impostor::Impostor;
 pub use narrate::narrate;
 pub use secrets::{FormError, PairingKey, Pin, Puk};
 pub use wire::{CardInfo, Export, KeySource, UserKeySlot};

@@ -1,8 +1,7 @@
 use super::{Hostile, Script};
 use crate::apdu::{InProcess, Transport};
-use crate::cryptnox::{
-    Card, Client, Error, Impostor, LastTry, Origin, PairingKey, TEST_PIN, TEST_PUK, system_entropy,
-};
+use crate::cryptnox::testing::impostor::Impostor;
+use crate::cryptnox::{Card, Client, Error, LastTry, Origin, PairingKey, TEST_PIN, TEST_PUK, system_entropy};
 use crate::keys::slip10::{Curve, PrivateNode, PublicKey};
 use crate::keys::{DerivationPath, Seed};
 

@@ -6,7 +6,7 @@ use p256::ecdsa::signature::Signer;
 use super::*;
 use crate::InProcess;
 use crate::apdu::Transport;
-use crate::cryptnox::transcript::{self, bytes};
+use crate::cryptnox::testing::transcript::{self, bytes};
 use crate::cryptnox::{Client, system_entropy};
 use crate::keys::slip10::{Curve, PrivateNode};
 

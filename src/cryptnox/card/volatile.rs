@@ -31,4 +31,3 @@ impl Session {
         self.pin_verified || self.challenge_passed
     }
 }
-

@@ -5,22 +5,22 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 
-use super::channel::LengthForm;
-use super::client::link::Link;
-use super::entropy::Entropy;
-use super::{Client, LastTry, PairingKey, wire};
 use crate::apdu::{Command, Reply, Transport, TransportError};
+use crate::cryptnox::channel::LengthForm;
+use crate::cryptnox::client::link::Link;
+use crate::cryptnox::entropy::Entropy;
+use crate::cryptnox::{Client, LastTry, PairingKey, wire};
 
-pub(super) fn load() -> Value {
-    serde_json::from_str(include_str!("../../tests/vectors/cryptnox-secure-channel.json")).unwrap()
+pub fn load() -> Value {
+    serde_json::from_str(include_str!("../../../tests/vectors/cryptnox-secure-channel.json")).unwrap()
 }
 
-pub(super) fn bytes(field: &Value) -> Vec<u8> {
+pub fn bytes(field: &Value) -> Vec<u8> {
     hex::decode(field.as_str().unwrap()).unwrap()
 }
 
 /// Entropy that gives out the named fields of `sides` in order.
-pub(super) fn injected<'a>(
+pub fn injected<'a>(
     sides: impl Iterator<Item = &'a Value>,
     names: &[&str],
 ) -> impl FnMut(&mut [u8]) + Send + 'static {

@@ -1,10 +1,10 @@
 //! A hostile card for the fuzzer.
 
-use super::certificate::SessionCertificate;
-use super::channel::{self, Channel};
-use super::wire::{self, Instruction};
-use super::{Client, PairingKey};
 use crate::apdu::{Reply, Transport, TransportError};
+use crate::cryptnox::certificate::SessionCertificate;
+use crate::cryptnox::channel::{self, Channel};
+use crate::cryptnox::wire::{self, Instruction};
+use crate::cryptnox::{Client, PairingKey};
 
 /// Holds a proper channel with the host, relays to an honest card, and lies inside the channel.
 pub(crate) struct Impostor<T, F> {
