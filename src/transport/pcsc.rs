@@ -5,6 +5,7 @@
 
 #![allow(unsafe_code)]
 
+use std::env::consts::OS;
 use std::ffi::{CString, c_char, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::OnceLock;
@@ -89,8 +90,9 @@ impl Api {
         static API: OnceLock<Option<Api>> = OnceLock::new();
         API.get_or_init(|| Self::load().ok()).as_ref().ok_or_else(|| {
             TransportError::NotFound(format!(
-                "the PC/SC library {} is missing; install it and its daemon (Debian: `apt install pcscd libpcsclite1`; Fedora: `dnf install pcsc-lite`)",
-                abi::LIBRARY
+                "the PC/SC library {} is missing; {}",
+                abi::LIBRARY,
+                how_to_install(OS)
             ))
         })
     }
@@ -120,16 +122,40 @@ fn check(result: Long) -> Result<(), u32> {
     if result == 0 { Ok(()) } else { Err(result as u32) }
 }
 
+fn how_to_install(system: &str) -> &'static str {
+    match system {
+        "windows" | "macos" => "it is part of the system, so repair the system or use a full edition of it",
+        _ => {
+            "install it and its daemon (Debian: `apt install pcscd libpcsclite1`; Fedora: `dnf install pcsc-lite`)"
+        }
+    }
+}
+
+/// Windows and macOS run their service only while a reader is attached.
+fn not_running(system: &str) -> &'static str {
+    match system {
+        "windows" => {
+            "the Smart Card service is not running; plug a reader in, which starts it, or run `sc.exe start SCardSvr` as an administrator"
+        }
+        "macos" => {
+            "the smart card service is not running; macOS starts it when a reader is plugged in, so plug one in, or unplug it and plug it in again"
+        }
+        _ => {
+            "the PC/SC daemon is not running; install and start it (Debian: `apt install pcscd`, then `systemctl start pcscd`)"
+        }
+    }
+}
+
 fn explain(code: u32) -> TransportError {
     use TransportError::{Disconnected, NotFound, PermissionDenied};
     match code {
-        NO_SERVICE | SERVICE_STOPPED => NotFound(
-            "the PC/SC daemon is not running; install and start it (Debian: `apt install pcscd`, then `systemctl start pcscd`)".into(),
-        ),
+        NO_SERVICE | SERVICE_STOPPED => NotFound(not_running(OS).into()),
         NO_READERS | UNKNOWN_READER => NotFound("no such card reader is attached; plug it in".into()),
         NO_CARD => NotFound("there is no card in the reader; put it in".into()),
         SHARING_VIOLATION => NotFound("another program has the card to itself; close that program".into()),
-        SECURITY_VIOLATION => PermissionDenied("the PC/SC daemon refuses this user; allow access_pcsc and access_card in polkit".into()),
+        SECURITY_VIOLATION => PermissionDenied(
+            "the PC/SC daemon refuses this user; allow access_pcsc and access_card in polkit".into(),
+        ),
         CARD_WAS_REMOVED => Disconnected("the card was taken out; put it back and try again".into()),
         CARD_WAS_RESET => Disconnected("the card was reset; try again".into()),
         other => Disconnected(format!("PC/SC error {other:08X}; reseat the card and try again")),
@@ -254,5 +280,22 @@ impl Drop for Pcsc {
             (self.context.api.end_transaction)(self.card, LEAVE_CARD);
             (self.context.api.disconnect)(self.card, LEAVE_CARD);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_system_is_told_of_its_own_service_and_no_other() {
+        let services = [("linux", "pcscd"), ("windows", "SCardSvr"), ("macos", "macOS")];
+        for (system, _) in services {
+            let advice = [not_running(system), how_to_install(system)].concat();
+            for (owner, service) in services {
+                assert_eq!(advice.contains(service), owner == system, "{advice}");
+            }
+        }
+        assert_eq!(explain(NO_SERVICE).to_string(), not_running(OS));
     }
 }
