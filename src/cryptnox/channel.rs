@@ -4,7 +4,7 @@ use aes::Aes256;
 use cbc::cipher::block_padding::Iso7816;
 use cbc::cipher::{BlockModeDecrypt, BlockModeEncrypt, KeyIvInit};
 use elliptic_curve::sec1::ToSec1Point;
-use sha2::{Digest, Sha512};
+use sha2::{Digest, Sha256, Sha512};
 use subtle::ConstantTimeEq;
 use zeroize::Zeroizing;
 
@@ -15,7 +15,7 @@ use crate::keys::hash::Halves;
 type Block = [u8; 16];
 pub(super) type Plaintext = Zeroizing<Vec<u8>>;
 
-/// No first IV is agreed. The first message is random, so any will do, and clients use this one.
+/// The uncounted form agrees no first IV. The first message is random, so any will do, and clients use this one.
 const FIRST_IV: Block = [1; 16];
 
 /// One end's state of an open channel.
@@ -23,6 +23,17 @@ pub(super) struct Channel {
     /// The encryption key, then the MAC key.
     keys: Halves,
     iv: Block,
+    /// The number of the command in hand, in the counted form.
+    counter: Option<u128>,
+}
+
+/// The vendor's sources disagree on which of these applet 2.0 speaks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ChannelForm {
+    /// Applet 1.6's.
+    Uncounted,
+    /// Each MAC also covers the number of its command, and the card proves the keys with a hash.
+    Counted,
 }
 
 /// How the host writes Lc. The card sends a long reply only to a command with an extended one.
@@ -34,18 +45,35 @@ pub(super) enum LengthForm {
 }
 
 impl Channel {
-    pub fn new(shared_x: &[u8; 32], pairing_key: &[u8], salt: &[u8; 32]) -> Self {
+    pub fn new(shared_x: &[u8; 32], pairing_key: &[u8], salt: &[u8; 32], form: ChannelForm) -> Self {
         let digest = Sha512::new().chain_update(shared_x).chain_update(pairing_key).chain_update(salt);
-        Self { keys: Halves(Zeroizing::new(digest.finalize().into())), iv: FIRST_IV }
+        let keys = Halves(Zeroizing::new(digest.finalize().into()));
+        let (iv, counter) = match form {
+            ChannelForm::Uncounted => (FIRST_IV, None),
+            ChannelForm::Counted => (keys.left().as_chunks().0[0], Some(0)),
+        };
+        Self { keys, iv, counter }
+    }
+
+    /// Whether `answer` is what a card may reply to MUTUALLY AUTHENTICATE with this challenge.
+    pub fn is_proof(&self, challenge: &[u8; 32], answer: &[u8]) -> bool {
+        match self.counter {
+            None => answer.len() == challenge.len(),
+            Some(_) => Sha256::new().chain_update(self.keys.left()).chain_update(challenge).finalize()[..]
+                .ct_eq(answer)
+                .into(),
+        }
     }
 
     pub fn wrap_command(&mut self, command: Command<'_>, form: LengthForm) -> Vec<u8> {
+        self.count_command();
         let (prefix, body) = self.seal(&command.header(), command.data, form);
         [prefix, body].concat()
     }
 
     /// `None` is a fault, after which the channel must be dropped.
     pub fn unwrap_command(&mut self, command: Command<'_>, lc: &[u8]) -> Option<Plaintext> {
+        self.count_command();
         self.open(&[&command.header(), lc].concat(), command.data)
     }
 
@@ -59,6 +87,10 @@ impl Channel {
             return None;
         }
         Reply::from_bytes(&self.open(&length_field(outer.data.len(), LengthForm::Shortest), &outer.data)?)
+    }
+
+    fn count_command(&mut self) {
+        self.counter = self.counter.map(|count| count + 1);
     }
 
     /// Returns the header with its length, and the MAC with the ciphertext.
@@ -78,13 +110,13 @@ impl Channel {
         decrypt(self.keys.left(), &iv, ciphertext.as_flattened())
     }
 
-    /// The last block of the CBC encryption of the zero-filled prefix and the ciphertext.
+    /// The last block of the CBC encryption of any counter, the zero-filled prefix and the ciphertext.
     fn mac(&self, prefix: &[u8], ciphertext: &[Block]) -> Block {
         let mut first = Block::default();
         first[..prefix.len()].copy_from_slice(prefix);
         let mut cipher = cbc::Encryptor::<Aes256>::new(self.keys.right().into(), &Default::default());
         let mut last = Default::default();
-        for block in [&first].into_iter().chain(ciphertext) {
+        for block in self.counter.map(u128::to_be_bytes).iter().chain([&first]).chain(ciphertext) {
             cipher.encrypt_block_b2b(block.into(), &mut last);
         }
         last.into()

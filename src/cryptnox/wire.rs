@@ -241,18 +241,16 @@ pub enum UserKeySlot {
     P256 = 1,
     /// An RSA-2048 modulus with exponent 65537. Signatures are PKCS#1 v1.5 over SHA-256.
     Rsa = 2,
+    /// As [`P256`](Self::P256), from applet 2.0.
+    SecondP256 = 4,
+    /// As [`P256`](Self::P256), from applet 2.0.
+    ThirdP256 = 5,
 }
 
 impl UserKeySlot {
-    pub(super) const ALL: [Self; 2] = [Self::P256, Self::Rsa];
-
-    pub(super) fn from_byte(byte: u8) -> Option<Self> {
-        Self::ALL.into_iter().find(|&slot| slot as u8 == byte)
-    }
-
     pub(super) fn key_length(self) -> usize {
         match self {
-            Self::P256 => POINT_LENGTH,
+            Self::P256 | Self::SecondP256 | Self::ThirdP256 => POINT_LENGTH,
             Self::Rsa => 256,
         }
     }
@@ -274,11 +272,20 @@ pub enum KeySource {
     GeneratedSeed = b'S',
     /// A seed that two cards made together.
     DualSeed = b'D',
+    /// A seed that came encrypted to the card, from applet 2.0.
+    WrappedSeed = b'R',
 }
 
 impl KeySource {
     pub(super) fn from_byte(byte: u8) -> Option<Self> {
-        let all = [Self::KeyPair, Self::ExtendedKey, Self::LoadedSeed, Self::GeneratedSeed, Self::DualSeed];
+        let all = [
+            Self::KeyPair,
+            Self::ExtendedKey,
+            Self::LoadedSeed,
+            Self::GeneratedSeed,
+            Self::DualSeed,
+            Self::WrappedSeed,
+        ];
         all.into_iter().find(|&source| source as u8 == byte)
     }
 }
@@ -312,6 +319,8 @@ pub struct CardInfo {
 impl CardInfo {
     const BASIC_WALLET: u8 = b'B';
     const FLAG_BITS: [u16; 6] = [0x40, 0x20, 0x10, 0x08, 0x04, 0x02];
+    /// Each user key slot and its bit. The card skips 0x08.
+    const SLOT_BITS: [(u8, u16); 5] = [(1, 0x01), (2, 0x02), (3, 0x04), (4, 0x10), (5, 0x20)];
 
     /// The version as `1.6.1`.
     pub fn version_text(&self) -> String {
@@ -325,7 +334,8 @@ impl CardInfo {
         let (flags, slots) = (u16::from_be_bytes(data.array()?), u16::from_be_bytes(data.array()?));
         let [initialized, key_loaded, pin_allowed, pinless_path_set, xpub_allowed, clear_read_allowed] =
             Self::FLAG_BITS.map(|bit| flags & bit != 0);
-        let user_key_slots = (1..=16).filter(|slot| slots >> (slot - 1) & 1 != 0).collect();
+        let user_key_slots =
+            Self::SLOT_BITS.into_iter().filter(|(_, bit)| slots & bit != 0).map(|(slot, _)| slot).collect();
         let custom_bytes = data.array()?;
         Some(Self {
             version,
@@ -350,7 +360,8 @@ impl CardInfo {
             self.clear_read_allowed,
         ];
         let flags: u16 = Self::FLAG_BITS.into_iter().zip(set).map(|(bit, set)| bit * u16::from(set)).sum();
-        let slots: u16 = self.user_key_slots.iter().map(|slot| 1 << (slot - 1)).sum();
+        let filled = Self::SLOT_BITS.into_iter().filter(|(slot, _)| self.user_key_slots.contains(slot));
+        let slots: u16 = filled.map(|(_, bit)| bit).sum();
         [
             &[Self::BASIC_WALLET][..],
             &self.version,

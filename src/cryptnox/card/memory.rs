@@ -67,6 +67,26 @@ pub(super) struct UserKey {
     pub key: Secret,
 }
 
+/// The user key slots that this card has.
+#[derive(Clone, Copy)]
+pub(super) enum Slot {
+    P256 = UserKeySlot::P256 as isize,
+    Rsa = UserKeySlot::Rsa as isize,
+}
+
+impl Slot {
+    pub fn from_byte(byte: u8) -> Option<Self> {
+        [Self::P256, Self::Rsa].into_iter().find(|&slot| slot as u8 == byte)
+    }
+
+    pub fn key_length(self) -> usize {
+        match self {
+            Self::P256 => UserKeySlot::P256.key_length(),
+            Self::Rsa => UserKeySlot::Rsa.key_length(),
+        }
+    }
+}
+
 impl KeyMaterial {
     /// `None` if there is no tree on `curve`, or the material is not a valid key.
     pub fn master(&self, curve: Curve) -> Option<PrivateNode> {
@@ -127,15 +147,15 @@ impl Wallet {
         }
     }
 
-    pub fn user_key(&mut self, slot: UserKeySlot) -> &mut Option<UserKey> {
+    pub fn user_key(&mut self, slot: Slot) -> &mut Option<UserKey> {
         match slot {
-            UserKeySlot::P256 => &mut self.p256_user_key,
-            UserKeySlot::Rsa => &mut self.rsa_user_key,
+            Slot::P256 => &mut self.p256_user_key,
+            Slot::Rsa => &mut self.rsa_user_key,
         }
     }
 
     pub fn user_key_slots(&self) -> Vec<u8> {
-        let slots = [(UserKeySlot::P256, &self.p256_user_key), (UserKeySlot::Rsa, &self.rsa_user_key)];
+        let slots = [(Slot::P256, &self.p256_user_key), (Slot::Rsa, &self.rsa_user_key)];
         slots.into_iter().filter(|(_, key)| key.is_some()).map(|(slot, _)| slot as u8).collect()
     }
 }

@@ -19,7 +19,7 @@ use self::applet::{Answer, Applet};
 use self::memory::{Identity, KeyMaterial, Wallet};
 use self::volatile::{PowerCycle, Session};
 use super::certificate::SessionCertificate;
-use super::channel::{self, Channel};
+use super::channel::{self, Channel, ChannelForm};
 use super::entropy::Entropy;
 use super::narrate::{narrate, narrate_plaintext};
 use super::secrets::{PIN_LENGTH, PUK_LENGTH, Secret};
@@ -236,7 +236,7 @@ impl Card {
         };
         let shared_x = channel::shared_x(&self.session_key, command.data).ok_or(status::BAD_DATA)?;
         let salt = self.entropy.bytes();
-        self.session.unproven = Some(Channel::new(&shared_x, &pairing_key, &salt));
+        self.session.unproven = Some(Channel::new(&shared_x, &pairing_key, &salt, ChannelForm::Uncounted));
         Ok(salt.to_vec())
     }
 

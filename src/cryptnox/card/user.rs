@@ -4,14 +4,14 @@ use sha2::Sha256;
 use zeroize::Zeroizing;
 
 use super::applet::{Answer, Applet, require};
-use super::memory::UserKey;
+use super::memory::{Slot, UserKey};
 use crate::apdu::{Command, Cursor, Status};
+use crate::cryptnox::certificate;
 use crate::cryptnox::secrets::{PUK_LENGTH, Secret};
 use crate::cryptnox::status::{
     self, BAD_DATA, BAD_PARAMETERS, CONDITIONS_NOT_MET, NOT_ALLOWED, WRONG_LENGTH,
 };
 use crate::cryptnox::wire::{ANSWER_CHALLENGE, GET_CHALLENGE, LABEL_LENGTH};
-use crate::cryptnox::{UserKeySlot, certificate};
 
 const PAGE_SIZE: usize = 1200;
 const PAGES: u8 = 3;
@@ -26,10 +26,10 @@ enum Verifier {
 }
 
 impl Verifier {
-    fn parse(slot: UserKeySlot, key: &[u8]) -> Option<Self> {
+    fn parse(slot: Slot, key: &[u8]) -> Option<Self> {
         match slot {
-            UserKeySlot::P256 => p256::ecdsa::VerifyingKey::from_sec1_bytes(key).ok().map(Self::P256),
-            UserKeySlot::Rsa => {
+            Slot::P256 => p256::ecdsa::VerifyingKey::from_sec1_bytes(key).ok().map(Self::P256),
+            Slot::Rsa => {
                 let modulus = rsa::BoxedUint::from_be_slice(key, 2048)
                     .ok()
                     .filter(|modulus| modulus.bit_width() == 2048)?;
@@ -46,8 +46,8 @@ impl Verifier {
     }
 }
 
-fn slot_of(data: &[u8]) -> Result<UserKeySlot, Status> {
-    data.first().copied().and_then(UserKeySlot::from_byte).ok_or(BAD_DATA)
+fn slot_of(data: &[u8]) -> Result<Slot, Status> {
+    data.first().copied().and_then(Slot::from_byte).ok_or(BAD_DATA)
 }
 
 impl Applet<'_> {
@@ -102,7 +102,7 @@ impl Applet<'_> {
         Ok(passed)
     }
 
-    fn is_signed(&mut self, slot: UserKeySlot, message: &[u8], signature: &[u8]) -> bool {
+    fn is_signed(&mut self, slot: Slot, message: &[u8], signature: &[u8]) -> bool {
         let verifier =
             self.wallet.user_key(slot).as_ref().and_then(|stored| Verifier::parse(slot, &stored.key));
         verifier.is_some_and(|verifier| verifier.verifies(message, signature))
@@ -125,8 +125,7 @@ impl Applet<'_> {
             }
             (slot @ 1..=FIDO_SLOT, 0) => {
                 self.require_auth()?;
-                let stored =
-                    UserKeySlot::from_byte(slot).and_then(|slot| self.wallet.user_key(slot).as_ref());
+                let stored = Slot::from_byte(slot).and_then(|slot| self.wallet.user_key(slot).as_ref());
                 stored.map(|stored| [&*stored.label, &*stored.key].concat()).ok_or(CONDITIONS_NOT_MET)
             }
             (0, page @ 1..=PAGES) => {

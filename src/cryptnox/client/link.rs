@@ -3,7 +3,7 @@
 use super::Error;
 use crate::apdu::{Command, Narration, Reply, Status, Transport};
 use crate::cryptnox::certificate::SessionCertificate;
-use crate::cryptnox::channel::{self, Channel, LengthForm};
+use crate::cryptnox::channel::{self, Channel, ChannelForm, LengthForm};
 use crate::cryptnox::entropy::Entropy;
 use crate::cryptnox::narrate::narrate_plaintext;
 use crate::cryptnox::wire::{AID, CERTIFICATE_PAGE, Instruction, POINT_LENGTH, SELECT};
@@ -75,13 +75,18 @@ impl<T: Transport> Link<T> {
         accept(self.plain(Command::new(Instruction::Init.header(0, 0), &data))?).map(drop)
     }
 
-    pub fn open_channel(&mut self, session: &SessionCertificate, pairing: &PairingKey) -> Result<(), Error> {
+    pub fn open_channel(
+        &mut self,
+        session: &SessionCertificate,
+        pairing: &PairingKey,
+        form: ChannelForm,
+    ) -> Result<(), Error> {
         self.channel = None;
         let (point, shared_x) = self.agree(session)?;
         let salt =
             accept(self.plain(Command::new(Instruction::OpenChannel.header(pairing.slot, 0), &point))?)?;
         let salt = salt.try_into().map_err(|_| Error::BadReply("its salt is not 32 bytes"))?;
-        let mut channel = Channel::new(&shared_x, &pairing.key, &salt);
+        let mut channel = Channel::new(&shared_x, &pairing.key, &salt, form);
 
         let random = self.entropy.bytes::<32>();
         let command = Command::new(Instruction::MutuallyAuthenticate.header(0, 0), &random);
@@ -89,7 +94,9 @@ impl<T: Transport> Link<T> {
         let reply = channel.unwrap_reply(&outer);
         self.observe(command, reply.as_ref().or(Some(&outer).filter(|outer| outer.status != Status::OK)));
         match reply {
-            Some(Reply { status: Status::OK, data }) if data.len() == 32 => self.channel = Some(channel),
+            Some(Reply { status: Status::OK, data }) if channel.is_proof(&random, &data) => {
+                self.channel = Some(channel)
+            }
             _ if outer.status == status::CHANNEL_FAILED => return Err(Error::WrongPairingKey),
             _ => return Err(Error::Channel("the card did not prove its keys")),
         }

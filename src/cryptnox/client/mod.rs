@@ -13,7 +13,7 @@ use zeroize::Zeroizing;
 
 use self::link::{Link, Observer, accept};
 use super::certificate::{Certificate, SessionCertificate};
-use super::channel::LengthForm;
+use super::channel::{ChannelForm, LengthForm};
 use super::entropy::Entropy;
 use super::wire::{
     self, ANSWER_CHALLENGE, GET_CHALLENGE, Instruction, LABEL_LENGTH, LOAD_SEED, MAX_EMAIL, MAX_NAME,
@@ -110,6 +110,12 @@ impl<T: Transport> Client<T> {
         self.certificate.as_ref().map(|certificate| &certificate.serial[..])
     }
 
+    /// The same number in decimal, as the vendor's tools show it.
+    pub fn serial_number(&self) -> Option<String> {
+        let serial = self.serial().filter(|serial| !serial.is_empty())?;
+        Some(rsa::BoxedUint::from_be_slice_vartime(serial).to_string_radix_vartime(10))
+    }
+
     /// Gives a blank card its owner, PIN, PUK and pairing key.
     pub fn initialize(
         &mut self,
@@ -139,7 +145,15 @@ impl<T: Transport> Client<T> {
         if !self.info.initialized {
             return Err(Error::NotInitialized);
         }
-        self.link.open_channel(&self.session, pairing)
+        // A card answers the wrong form as it does a wrong key, and neither costs a try. Both attempts use
+        // the session key that `origin` has judged.
+        if self.info.version >= [2, 0, 0] {
+            match self.link.open_channel(&self.session, pairing, ChannelForm::Counted) {
+                Err(Error::WrongPairingKey) => {}
+                settled => return settled,
+            }
+        }
+        self.link.open_channel(&self.session, pairing, ChannelForm::Uncounted)
     }
 
     /// The owner, the key's source and the signature count. It needs no PIN.

@@ -2,7 +2,7 @@
 
 use crate::apdu::{Reply, Transport, TransportError};
 use crate::cryptnox::certificate::SessionCertificate;
-use crate::cryptnox::channel::{self, Channel};
+use crate::cryptnox::channel::{self, Channel, ChannelForm};
 use crate::cryptnox::wire::{self, Instruction};
 use crate::cryptnox::{Client, PairingKey};
 
@@ -32,7 +32,12 @@ impl<T: Transport, F: FnMut(Vec<u8>) -> Vec<u8>> Transport for Impostor<T, F> {
             }
             Some(Instruction::OpenChannel) => {
                 let shared_x = channel::shared_x(&self.key, command.data).unwrap();
-                self.channel = Some(Channel::new(&shared_x, &PairingKey::default().key, &[0; 32]));
+                self.channel = Some(Channel::new(
+                    &shared_x,
+                    &PairingKey::default().key,
+                    &[0; 32],
+                    ChannelForm::Uncounted,
+                ));
                 Reply::ok([0; 32])
             }
             Some(instruction) => {

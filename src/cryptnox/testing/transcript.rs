@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use serde_json::Value;
 
 use crate::apdu::{Command, Reply, Transport, TransportError};
-use crate::cryptnox::channel::LengthForm;
+use crate::cryptnox::channel::{ChannelForm, LengthForm};
 use crate::cryptnox::client::link::Link;
 use crate::cryptnox::entropy::Entropy;
 use crate::cryptnox::{Client, LastTry, PairingKey, wire};
@@ -92,6 +92,7 @@ fn the_host_reproduces_its_side() {
                 link.open_channel(
                     session.as_ref().unwrap(),
                     &if command[2] == 0 { PairingKey::default() } else { from_puk },
+                    ChannelForm::Uncounted,
                 )
                 .unwrap();
             }

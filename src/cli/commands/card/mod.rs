@@ -134,6 +134,7 @@ fn info(mut session: Session, with_paths: bool, format: ReportFormat) -> Result<
         ("origin", session.origin.to_string().into()),
         ("emulated", session.is_emulated().into()),
         ("serial", session.client.serial().map(hex::encode).into()),
+        ("serial_number", session.client.serial_number().into()),
         ("version", info.version_text().into()),
         ("initialized", info.initialized.into()),
         ("key_loaded", info.key_loaded.into()),
