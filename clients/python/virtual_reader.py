@@ -11,14 +11,16 @@ from smartcard.System import readers
 
 from emulator import Emulator, emulate
 
+FIRST_PORT = 35963
 
-def reader_holds_a_card() -> bool:
+
+def reader_holds_a_card(index: int = 0) -> bool:
     names = [str(reader) for reader in readers()]
     # These tests wipe cards and burn PIN tries.
     if not names or not all(name.startswith("Virtual PCD") for name in names):
         raise RuntimeError(f"only vpcd's readers may be attached, not {names}; use with-pcscd")
     _, context = scard.SCardEstablishContext(scard.SCARD_SCOPE_USER)
-    _, [(_, state, _)] = scard.SCardGetStatusChange(context, 0, [(names[0], scard.SCARD_STATE_UNAWARE)])
+    _, [(_, state, _)] = scard.SCardGetStatusChange(context, 0, [(names[index], scard.SCARD_STATE_UNAWARE)])
     scard.SCardReleaseContext(context)
     return bool(state & scard.SCARD_STATE_PRESENT)
 
@@ -27,15 +29,16 @@ def wait_until(condition: Callable[[], bool]) -> None:
     deadline = time.monotonic() + 30
     while not condition():
         if time.monotonic() > deadline:
-            raise TimeoutError("the reader did not change")
+            raise TimeoutError("what was waited for did not happen")
         time.sleep(0.05)
 
 
 @contextmanager
-def card_in_reader(*arguments: str) -> Iterator[Emulator]:
-    wait_until(lambda: not reader_holds_a_card())
-    with emulate("cryptnox", "--vpcd", *arguments) as emulator:
-        wait_until(reader_holds_a_card)
+def card_in_reader(*arguments: str, index: int = 0) -> Iterator[Emulator]:
+    """vpcd has two readers, so `index` is 0 or 1."""
+    wait_until(lambda: not reader_holds_a_card(index))
+    with emulate("cryptnox", "--vpcd", f"127.0.0.1:{FIRST_PORT + index}", *arguments) as emulator:
+        wait_until(lambda: reader_holds_a_card(index))
         yield emulator
 
 
