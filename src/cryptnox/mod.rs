@@ -34,4 +34,4 @@ pub use client::{
 pub use entropy::system_entropy;
 pub use narrate::narrate;
 pub use secrets::{FormError, PairingKey, Pin, Puk};
-pub use wire::{CardInfo, Export, KeySource, UserKeySlot};
+pub use wire::{CardInfo, Export, KeySource, Start, UserKeySlot};

@@ -131,9 +131,12 @@ pub(super) fn parse_point(curve: Curve, bytes: &[u8]) -> Option<PublicKey> {
 
 /// Where a path starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Start {
+pub enum Start {
+    /// The master key, so the path is absolute.
     Master = 0x00,
+    /// The parent of the current key.
     Parent = 0x40,
+    /// The current key.
     Current = 0x80,
 }
 
@@ -155,8 +158,8 @@ impl Selector {
         Self { curve, derive_from: None }
     }
 
-    pub fn from_master(curve: Curve) -> Self {
-        Self { curve, derive_from: Some(Start::Master) }
+    pub fn below(curve: Curve, start: Start) -> Self {
+        Self { curve, derive_from: Some(start) }
     }
 
     pub fn from_p1(p1: u8) -> Option<Self> {

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 use bitcoin::bip32::{Xpriv, Xpub};
 use hollowkey::apdu::{Reply, TransportError};
 use hollowkey::cryptnox::{
-    Card, Client, ClientOptions, Error, Export, LastTry, Origin, PairingKey, Pin, Puk, TEST_PIN, TEST_PUK,
-    UserKeySlot, system_entropy,
+    Card, Client, ClientOptions, Error, Export, LastTry, Origin, PairingKey, Pin, Puk, Start, TEST_PIN,
+    TEST_PUK, UserKeySlot, system_entropy,
 };
 use hollowkey::keys::slip10::{Curve, PrivateNode};
 use hollowkey::{InProcess, Seed, Transport};
@@ -71,6 +71,35 @@ fn xpubs_are_those_of_bitcoin_and_the_current_key_is_put_back() {
         master.fingerprint(&context).to_bytes()
     );
     assert_eq!(card.with(|card| card.state().k1_path), HOME);
+}
+
+#[test]
+fn relative_paths_name_the_keys_of_their_absolute_ones() {
+    let mut client = unlocked(card(), ClientOptions::default());
+    for curve in [Curve::K1, Curve::R1] {
+        let master = PrivateNode::master(curve, &Seed::from_bytes(&SEED).unwrap());
+        for (start, steps, absolute) in [
+            (Start::Master, "1", "1"),
+            (Start::Parent, "1'/2", "9'/1'/2"),
+            (Start::Parent, "m", "9'"),
+            (Start::Current, "3", "9'/9/3"),
+            (Start::Current, "m", HOME),
+        ] {
+            let (steps, absolute) = (path(steps), path(absolute));
+            client.derive(curve, &path(HOME)).unwrap();
+            assert_eq!(client.path_from(curve, start, &steps).as_ref(), Ok(&absolute));
+            assert_eq!(
+                client.public_key_from(curve, start, &steps),
+                Ok(master.derive(&absolute).public().key)
+            );
+            assert_eq!(client.current_path(curve), Ok(path(HOME)));
+            client.derive_from(curve, start, &steps).unwrap();
+            assert_eq!(client.current_path(curve), Ok(absolute));
+        }
+    }
+    assert!(matches!(client.current_xpub(), Err(Error::WouldRefuse(_))), "two levels are too few");
+    client.derive_from(Curve::K1, Start::Current, &path("3")).unwrap();
+    assert_eq!(client.current_xpub().unwrap(), client.xpubs(&paths("9'/9/3")).unwrap()[0]);
 }
 
 #[test]

@@ -6,7 +6,9 @@ use super::link::accept;
 use super::{Client, Error};
 use crate::apdu::{Command, Transport};
 use crate::cryptnox::status;
-use crate::cryptnox::wire::{self, Instruction, KeyForm, MAX_DEPTH, MIN_XPUB_DEPTH, PINLESS_ROOT, Selector};
+use crate::cryptnox::wire::{
+    self, Instruction, KeyForm, MAX_DEPTH, MIN_XPUB_DEPTH, PINLESS_ROOT, Selector, Start,
+};
 use crate::keys::slip10::{Curve, PublicKey};
 use crate::keys::{DerivationPath, Xpub};
 
@@ -35,6 +37,18 @@ pub fn check_pinless_path(path: &DerivationPath) -> Result<(), Error> {
     check_path(path)
 }
 
+/// The absolute path of `steps` below `start`, if a card whose current key is at `current` would derive it.
+fn resolve(start: Start, current: &[u32], steps: &[u32]) -> Result<DerivationPath, Error> {
+    let no_parent = "the card's current key is the master, which has no parent; start from the current key";
+    let base = match start {
+        Start::Master => &[],
+        Start::Parent => current.split_last().ok_or_else(|| Error::WouldRefuse(no_parent.into()))?.1,
+        Start::Current => current,
+    };
+    let path = DerivationPath::from(base).join(steps);
+    check_path(&path).map(|()| path)
+}
+
 fn point(curve: Curve, data: &[u8]) -> Result<PublicKey, Error> {
     wire::parse_point(curve, data).ok_or(Error::BadReply("its key is not a point on the curve"))
 }
@@ -47,7 +61,7 @@ impl<T: Transport> Client<T> {
     pub fn public_key(&mut self, curve: Curve, path: &DerivationPath) -> Result<PublicKey, Error> {
         check_path(path)?;
         if !path.is_empty() {
-            return point(curve, &self.get(Selector::from_master(curve), KeyForm::Point, path)?);
+            return point(curve, &self.get(Selector::below(curve, Start::Master), KeyForm::Point, path)?);
         }
         self.excursion(curve, |client, home| {
             // A card with a single key has it at the master, and refuses to derive at all.
@@ -58,6 +72,35 @@ impl<T: Transport> Client<T> {
         })
     }
 
+    /// The key at `steps` below `start`. With no steps it is that key itself.
+    pub fn public_key_from(
+        &mut self,
+        curve: Curve,
+        start: Start,
+        steps: &DerivationPath,
+    ) -> Result<PublicKey, Error> {
+        if start == Start::Current && steps.is_empty() {
+            return self.current_key(curve);
+        }
+        match self.request(curve, start, steps)? {
+            (Start::Master, path) => self.public_key(curve, &path),
+            _ => point(curve, &self.get(Selector::below(curve, start), KeyForm::Point, steps)?),
+        }
+    }
+
+    /// The absolute path of the key at `steps` below `start`, as the card gives it.
+    pub fn path_from(
+        &mut self,
+        curve: Curve,
+        start: Start,
+        steps: &DerivationPath,
+    ) -> Result<DerivationPath, Error> {
+        match self.request(curve, start, steps)? {
+            (Start::Master, path) => Ok(path),
+            _ => self.path(Selector::below(curve, start), steps),
+        }
+    }
+
     /// The key that the card signs with.
     pub fn current_key(&mut self, curve: Curve) -> Result<PublicKey, Error> {
         point(curve, &self.get(Selector::current(curve), KeyForm::Point, &[])?)
@@ -65,10 +108,15 @@ impl<T: Transport> Client<T> {
 
     /// The path of the key that the card signs with.
     pub fn current_path(&mut self, curve: Curve) -> Result<DerivationPath, Error> {
-        let data = self.get(Selector::current(curve), KeyForm::Path, &[])?;
-        wire::path_from_bytes(&data)
-            .filter(|path| path.len() <= MAX_DEPTH)
-            .ok_or(Error::BadReply("its path is badly formed"))
+        self.path(Selector::current(curve), &[])
+    }
+
+    /// The extended form of the current secp256k1 key, which must be at least 3 levels deep.
+    pub fn current_xpub(&mut self) -> Result<Xpub, Error> {
+        self.require_xpub_export()?;
+        let path = self.current_path(Curve::K1)?;
+        check_xpub_path(&path)?;
+        self.xpub_of_current(&path)
     }
 
     /// The current key, by a clear or pinless read. This closes any channel, and nothing
@@ -90,10 +138,15 @@ impl<T: Transport> Client<T> {
 
     /// Makes the key at `path` the one that the card signs with. It stays so without power.
     pub fn derive(&mut self, curve: Curve, path: &DerivationPath) -> Result<(), Error> {
+        self.derive_from(curve, Start::Master, path)
+    }
+
+    /// The same for the key at `steps` below `start`. With no steps it is that key itself.
+    pub fn derive_from(&mut self, curve: Curve, start: Start, steps: &DerivationPath) -> Result<(), Error> {
         self.require_key()?;
-        check_path(path)?;
-        let header = Instruction::DeriveKey.header(Selector::from_master(curve).derive_p1(), 0);
-        accept(self.send(header, &wire::path_to_bytes(path))?).map(drop)
+        let (start, steps) = self.request(curve, start, steps)?;
+        let header = Instruction::DeriveKey.header(Selector::below(curve, start).derive_p1(), 0);
+        accept(self.send(header, &wire::path_to_bytes(&steps))?).map(drop)
     }
 
     /// Fails unless the card allows xpub export. Nothing is sent.
@@ -118,6 +171,10 @@ impl<T: Transport> Client<T> {
             return Err(Error::Interrupted);
         }
         self.derive(Curve::K1, path)?;
+        self.xpub_of_current(path)
+    }
+
+    fn xpub_of_current(&mut self, path: &DerivationPath) -> Result<Xpub, Error> {
         let xpub = wire::xpub_from_bytes(&self.get(Selector::current(Curve::K1), KeyForm::Xpub, &[])?);
         xpub.filter(|xpub| usize::from(xpub.depth) == path.len() && path.last() == Some(&xpub.index))
             .ok_or(Error::BadReply("its xpub is badly formed, or is for another path"))
@@ -140,6 +197,25 @@ impl<T: Transport> Client<T> {
                 Err(Error::NotRestored { curve, path: home, cause: Box::new(result.err().unwrap_or(error)) })
             }
         }
+    }
+
+    /// What to ask the card for. It takes no empty path but from the master, so such a request is made absolute.
+    fn request(
+        &mut self,
+        curve: Curve,
+        start: Start,
+        steps: &DerivationPath,
+    ) -> Result<(Start, DerivationPath), Error> {
+        let current =
+            if start == Start::Master { DerivationPath::default() } else { self.current_path(curve)? };
+        let path = resolve(start, &current, steps)?;
+        Ok(if steps.is_empty() { (Start::Master, path) } else { (start, steps.clone()) })
+    }
+
+    fn path(&mut self, selector: Selector, steps: &[u32]) -> Result<DerivationPath, Error> {
+        wire::path_from_bytes(&self.get(selector, KeyForm::Path, steps)?)
+            .filter(|path| path.len() <= MAX_DEPTH)
+            .ok_or(Error::BadReply("its path is badly formed"))
     }
 
     fn get(&mut self, selector: Selector, form: KeyForm, path: &[u32]) -> Result<Vec<u8>, Error> {

@@ -229,6 +229,13 @@ impl<T: Transport> Client<T> {
         Ok(())
     }
 
+    /// Empties a user key's slot.
+    pub fn delete_user_key(&mut self, slot: UserKeySlot, puk: &Puk) -> Result<(), Error> {
+        self.send_puk(Instruction::DeleteUserKey.header(0, 0), &[&[slot as u8], &puk.0])?;
+        self.info.user_key_slots.retain(|&filled| filled != slot as u8);
+        Ok(())
+    }
+
     /// Gives the card its seed, which it takes once.
     pub fn load_seed(&mut self, seed: &Seed, pin: &Pin, last_try: LastTry) -> Result<(), Error> {
         if self.info.key_loaded {
