@@ -1,17 +1,20 @@
 //! `hollowkey card`.
 
 mod exit;
+mod info;
+mod key_file;
 pub mod session;
+pub mod start;
+mod user_key;
 
-use serde_json::{Value, json};
-
-use self::session::{CardArgs, Session};
+use self::session::{CardArgs, Reach, Session};
+use self::start::StartArg;
 use crate::cli::device::DeviceArgs;
 use crate::cli::failure::Result;
-use crate::cli::output::{self, ReportFormat};
+use crate::cli::output::ReportFormat;
 use crate::cli::terminal::{console, interrupt};
 use crate::cli::wallet::Wallet;
-use crate::cryptnox::{self, Error, Export};
+use crate::cryptnox::{self, Export, Start};
 use crate::keys::DerivationPath;
 use crate::keys::slip10::Curve;
 
@@ -19,9 +22,11 @@ const EXAMPLES: &str = "\
 Examples:
   hollowkey card info
   hollowkey card derive 44H/60H/0H/0/0
+  hollowkey card derive 1 --from parent
   hollowkey card allow xpub
   hollowkey card allow clear-read off
-  hollowkey card pinless 43H/60H/1581H/0H/0";
+  hollowkey card pinless 43H/60H/1581H/0H/0
+  hollowkey card user-key add laptop.pem";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -49,8 +54,12 @@ enum Command {
     },
     /// Choose the key that the card signs with; needs the PIN
     Derive {
-        /// The key's path, or m for the master
-        path: String,
+        /// The key's path, or m for the master. With --from and no path, that key itself
+        #[arg(required_unless_present = "from")]
+        path: Option<String>,
+        /// Where the path starts [default: master]
+        #[arg(long, value_name = "KEY")]
+        from: Option<StartArg>,
         /// The key tree
         #[arg(long, default_value = "k1")]
         curve: Curve,
@@ -72,6 +81,9 @@ enum Command {
         #[arg(long, conflicts_with = "path")]
         clear: bool,
     },
+    /// Add or delete a key that stands in for the PIN; needs the PUK
+    #[command(subcommand)]
+    UserKey(user_key::Command),
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -92,22 +104,18 @@ pub fn run(args: &Args) -> Result<()> {
     interrupt::install(Wallet::Cryptnox)?;
     let open = || Session::open(&args.device, &args.card);
     match &args.command {
-        Command::Info { paths, format } => info(open()?, *paths, *format),
-        Command::Derive { path, curve } => {
-            let (path, curve): (DerivationPath, _) = (path.parse()?, *curve);
-            cryptnox::check_path(&path)?;
-            let mut session = open()?;
-            session.unlock()?;
-            let before = session.client.current_path(curve)?;
-            session.client.derive(curve, &path)?;
-            console::print(format!("the current {curve} key is now {path}; it was {before}\n"))
+        Command::Info { paths, format } => info::run(open()?, *paths, *format),
+        Command::Derive { path, from, curve } => {
+            derive(path.as_deref(), from.map_or(Start::Master, Start::from), *curve, open)
         }
+        Command::UserKey(command) => user_key::run(command, open),
         Command::Allow { export, state } => {
             let (export, name) = match export {
                 ExportArg::Xpub => (Export::Xpub, "xpub export"),
                 ExportArg::ClearRead => (Export::ClearRead, "clear read"),
             };
             let mut session = open()?;
+            session.open_keys(Curve::K1, Reach::Tree)?;
             let puk = session.puk()?;
             session.client.set_export(export, *state == Switch::On, &puk)?;
             console::print(format!("{name} is now {}\n", if *state == Switch::On { "on" } else { "off" }))
@@ -116,6 +124,7 @@ pub fn run(args: &Args) -> Result<()> {
             let path: Option<DerivationPath> = path.as_deref().map(str::parse).transpose()?;
             path.as_ref().map(cryptnox::check_pinless_path).transpose()?;
             let mut session = open()?;
+            session.open_keys(Curve::K1, Reach::Tree)?;
             let puk = session.puk()?;
             session.client.set_pinless_path(path.as_ref(), &puk)?;
             console::print(match path {
@@ -128,50 +137,20 @@ pub fn run(args: &Args) -> Result<()> {
     }
 }
 
-fn info(mut session: Session, with_paths: bool, format: ReportFormat) -> Result<()> {
-    let info = session.client.info().clone();
-    let mut fields: Vec<(&str, Value)> = vec![
-        ("origin", session.origin.to_string().into()),
-        ("emulated", session.is_emulated().into()),
-        ("serial", session.client.serial().map(hex::encode).into()),
-        ("serial_number", session.client.serial_number().into()),
-        ("version", info.version_text().into()),
-        ("initialized", info.initialized.into()),
-        ("key_loaded", info.key_loaded.into()),
-        ("pin_allowed", info.pin_allowed.into()),
-        ("xpub_allowed", info.xpub_allowed.into()),
-        ("clear_read_allowed", info.clear_read_allowed.into()),
-        ("pinless_path_set", info.pinless_path_set.into()),
-        ("user_key_slots", info.user_key_slots.into()),
-    ];
-    if info.initialized {
-        session.open_channel()?;
-        let details = session.client.details()?;
-        let tries = match session.client.pin_tries() {
-            Err(Error::PinDisabled) => None,
-            tries => Some(tries?),
-        };
-        fields.extend([
-            ("pin_tries", tries.into()),
-            ("key_source", json!(details.key_source)),
-            ("signatures", details.signatures.into()),
-            ("name", details.name.into()),
-            ("email", details.email.into()),
-        ]);
-    }
-    if with_paths {
-        session.client.require_key()?;
-        session.verify_pin()?;
-        for (name, curve) in [("k1_path", Curve::K1), ("r1_path", Curve::R1)] {
-            match session.client.current_path(curve) {
-                // A card with a loaded key, and no seed, has no r1 tree.
-                Err(Error::Refused(_)) if curve == Curve::R1 => {}
-                path => fields.push((name, path?.to_string().into())),
-            }
-        }
-    }
-    console::print(match format {
-        ReportFormat::Json => output::pretty_json(&Value::from_iter(fields))?,
-        ReportFormat::Table => output::fields(fields),
-    })
+fn derive(
+    path: Option<&str>,
+    start: Start,
+    curve: Curve,
+    open: impl FnOnce() -> Result<Session>,
+) -> Result<()> {
+    path.map(|path| start::check_spelling(start, path)).transpose()?;
+    let steps: DerivationPath = path.map(str::parse).transpose()?.unwrap_or_default();
+    cryptnox::check_path(&steps)?;
+    let mut session = open()?;
+    session.open_keys(curve, Reach::Tree)?;
+    session.authenticate()?;
+    let before = session.client.current_path(curve)?;
+    session.client.derive_from(curve, start, &steps)?;
+    let now = session.client.current_path(curve)?;
+    console::print(format!("the current {curve} key is now {now}; it was {before}\n"))
 }

@@ -1,16 +1,21 @@
-//! A card in the user's hands: its origin, the PIN and PUK prompts, and its current key.
+//! A card in the user's hands: its origin, the ways to unlock it, and its current key.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 
+use super::key_file::PrivateKey;
 use crate::cli::device::{Connection, DeviceArgs, DeviceSpec};
 use crate::cli::failure::{Exit, Failure, Result};
 use crate::cli::terminal::{console, interrupt, prompt};
 use crate::cli::wallet::Wallet;
-use crate::cryptnox::{Client, ClientOptions, Error, FormError, LastTry, Origin, PairingKey, Pin, Puk};
+use crate::cryptnox::{
+    Client, ClientOptions, Error, FormError, KeySource, LastTry, Origin, PairingKey, Pin, Puk, TEST_PIN,
+    TEST_PUK, UserKeySlot,
+};
 use crate::keys::DerivationPath;
 use crate::keys::slip10::Curve;
 
-#[derive(Clone, Copy, clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Cryptnox")]
 pub struct CardArgs {
     /// Refuse a card whose certificate is not the vendor's
@@ -20,12 +25,29 @@ pub struct CardArgs {
     /// Send the PIN without asking, even if one more wrong try would block the card
     #[arg(long, global = true)]
     use_last_try: bool,
+
+    /// Unlock the card with this user key in place of the PIN: a PEM file with a P-256 or RSA-2048
+    /// private key; - for stdin
+    #[arg(long, value_name = "FILE", global = true)]
+    pub user_key: Option<PathBuf>,
 }
 
 impl CardArgs {
-    pub fn flags(self) -> [(&'static str, bool); 2] {
-        [("--require-genuine", self.require_genuine), ("--use-last-try", self.use_last_try)]
+    pub fn flags(&self) -> [(&'static str, bool); 3] {
+        [
+            ("--require-genuine", self.require_genuine),
+            ("--use-last-try", self.use_last_try),
+            ("--user-key", self.user_key.is_some()),
+        ]
     }
+}
+
+/// How much of a curve's tree a command needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// The master key, or the current one wherever it is.
+    OneKey,
+    Tree,
 }
 
 pub struct Session {
@@ -33,11 +55,13 @@ pub struct Session {
     pub origin: Origin,
     device: DeviceSpec,
     args: CardArgs,
+    user_key: Option<PrivateKey>,
 }
 
 impl Session {
     /// Connects, and says what is known of the card's origin before any secret can go to it.
-    pub fn open(device: &DeviceArgs, &args: &CardArgs) -> Result<Self> {
+    pub fn open(device: &DeviceArgs, args: &CardArgs) -> Result<Self> {
+        let user_key = args.user_key.as_deref().map(PrivateKey::read).transpose()?;
         let mut options = ClientOptions::default().interrupt_on(interrupt::flag());
         if device.trace {
             options = options.observe(|exchange| {
@@ -45,7 +69,13 @@ impl Session {
             });
         }
         let client = Client::connect_with(device.connect(Wallet::Cryptnox)?, options)?;
-        let session = Self { origin: client.origin(), client, device: device.spec(Wallet::Cryptnox)?, args };
+        let session = Self {
+            origin: client.origin(),
+            client,
+            device: device.spec(Wallet::Cryptnox)?,
+            args: args.clone(),
+            user_key,
+        };
 
         if args.require_genuine && session.origin != Origin::Genuine {
             let problem = format!(
@@ -79,16 +109,57 @@ impl Session {
         })
     }
 
-    /// Opens the channel and verifies the PIN.
-    pub fn unlock(&mut self) -> Result<()> {
+    /// Opens the channel, and fails if the card lacks the keys that are wanted. No secret is needed to tell.
+    pub fn open_keys(&mut self, curve: Curve, reach: Reach) -> Result<()> {
         self.client.require_key()?;
         self.open_channel()?;
-        self.verify_pin()
+        let problem = match (self.client.details()?.key_source, curve, reach) {
+            (Some(KeySource::KeyPair), Curve::R1, _) | (Some(KeySource::KeyPair), _, Reach::Tree) => {
+                "the card holds a single k1 key, so only `m` exists, with no xpub and no read without the PIN; export it with `hollowkey export cryptnox m`"
+            }
+            (Some(KeySource::ExtendedKey), Curve::R1, _) => {
+                "the card was given a k1 extended key and no seed, so it has no r1 keys; leave out --curve r1"
+            }
+            _ => return Ok(()),
+        };
+        Err(Failure::new(Exit::Refused, problem))
     }
 
-    /// Verifies the PIN in the open channel, with one try at most.
-    pub fn verify_pin(&mut self) -> Result<()> {
-        let tries = self.client.pin_tries()?;
+    /// Proves the user's right in the open channel, by the user key if one was given and else by the PIN.
+    pub fn authenticate(&mut self) -> Result<()> {
+        let Some(key) = &self.user_key else { return self.verify_pin() };
+        let public = key.public();
+        let mut slots = public.slots(self.client.info().version).to_vec();
+        slots.retain(|&slot| self.is_filled(slot));
+        // The card does not show its keys before it is unlocked, and a failed challenge costs nothing.
+        for &slot in &slots {
+            match self.client.authenticate(slot, |challenge| key.sign(challenge)) {
+                Err(Error::ChallengeFailed) => {}
+                settled => return Ok(settled?),
+            }
+        }
+        let kind = public.kind();
+        let problem = match slots[..] {
+            [] => {
+                format!("the card has no {kind} user key; store this one with `hollowkey card user-key add`")
+            }
+            _ => format!("the card did not accept this {kind} user key; give the one that it has stored"),
+        };
+        Err(Failure::new(Exit::WrongCode, problem).advise("No PIN try was used."))
+    }
+
+    pub fn is_filled(&self, slot: UserKeySlot) -> bool {
+        self.client.info().user_key_slots.contains(&(slot as u8))
+    }
+
+    /// One try at most.
+    fn verify_pin(&mut self) -> Result<()> {
+        let tries = self.client.pin_tries().map_err(|error| match error {
+            Error::PinDisabled => {
+                Failure::from(error).advise("Give the user key's PEM file with --user-key FILE.")
+            }
+            _ => error.into(),
+        })?;
         let last_try = match tries {
             0 => return Err(Error::PinBlocked.into()),
             1 if self.args.use_last_try
@@ -103,21 +174,22 @@ impl Session {
             }
             _ => LastTry::Keep,
         };
-        let pin: Pin = self.secret("PIN", &format!("PIN (tries left: {tries}): "))?;
+        let pin: Pin = self.secret("PIN", &format!("PIN (tries left: {tries}): "), TEST_PIN)?;
         Ok(self.client.verify_pin(&pin, last_try)?)
     }
 
-    /// Opens the channel and gets the PUK from the user.
-    pub fn puk(&mut self) -> Result<Puk> {
-        self.client.require_key()?;
-        self.open_channel()?;
-        self.secret("PUK", "PUK: ")
+    pub fn puk(&self) -> Result<Puk> {
+        self.secret("PUK", "PUK: ", TEST_PUK)
     }
 
-    fn secret<T: FromStr<Err = FormError>>(&self, name: &str, prompt: &str) -> Result<T> {
+    fn secret<T: FromStr<Err = FormError>>(&self, name: &str, prompt: &str, preset: &str) -> Result<T> {
         let variable = format!("HOLLOWKEY_{name}");
         if let Some(text) = console::variable(&variable) {
             return parse(&text, &variable);
+        }
+        // Only the card in this process is known to have it. On a served one, a guess could cost a try.
+        if self.device == DeviceSpec::Emulator {
+            return parse(preset, "the virtual card's");
         }
         let hint = if self.origin != Origin::Emulator {
             ""
@@ -150,9 +222,16 @@ impl Session {
     }
 
     fn restoring_advice(&self, curve: Curve, path: &DerivationPath) -> String {
-        let device = self.device.to_string().replace('\'', r"'\''");
+        let in_quotes = |text: String| format!("'{}'", text.replace('\'', r"'\''"));
+        let device = in_quotes(self.device.to_string());
+        let user_key = self
+            .args
+            .user_key
+            .as_ref()
+            .map(|file| format!(" --user-key {}", in_quotes(file.display().to_string())));
         format!(
-            "To make the card sign with the key it had before, run:\n  hollowkey card derive \"{path}\" --curve {curve} --device '{device}'"
+            "To make the card sign with the key it had before, run:\n  hollowkey card derive \"{path}\" --curve {curve} --device {device}{}",
+            user_key.unwrap_or_default()
         )
     }
 }

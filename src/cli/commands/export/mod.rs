@@ -8,6 +8,7 @@ use std::io;
 use std::path::PathBuf;
 
 use crate::cli::commands::card::session::CardArgs;
+use crate::cli::commands::card::start::StartArg;
 use crate::cli::device::{Connection, DeviceArgs, Tap};
 use crate::cli::failure::{Failure, Result, refuse_flags};
 use crate::cli::input::{self, paths_file};
@@ -29,6 +30,8 @@ Examples:
   hollowkey export cardano 1852H/1815H/0-4H --format json
   hollowkey export cardano 1853H/1815H/0H/0H --format cardano-cli --out keys
   hollowkey export fio 44H/235H/0H/0/0 --show
+  hollowkey export cryptnox --current
+  hollowkey export cryptnox 84H/0H/0H --xpub --as p2wpkh
   hollowkey export cryptnox 84H/0H/0H --format descriptor";
 
 #[derive(clap::Args)]
@@ -57,7 +60,8 @@ pub struct Args {
     #[arg(long)]
     force: bool,
 
-    /// The network of a shown address or of a descriptor [default: mainnet; testnet under coin type 1']
+    /// The network of a shown address, a descriptor or an xpub [default: mainnet; testnet under coin
+    /// type 1' for a descriptor or with --as]
     #[arg(long, value_name = "NET", ignore_case = true)]
     network: Option<Network>,
 
@@ -73,15 +77,39 @@ pub struct Args {
     #[arg(long, help_heading = "Cryptnox")]
     curve: Option<Curve>,
 
-    /// Export BIP32 extended keys
+    /// Export the key that the card signs with, and its path
+    #[arg(long, conflicts_with_all = ["paths", "paths_file", "from"], help_heading = "Cryptnox")]
+    current: bool,
+
+    /// Where each PATH starts. With no PATH, parent and current export that key itself [default: master]
+    #[arg(long, value_name = "KEY", help_heading = "Cryptnox")]
+    from: Option<StartArg>,
+
+    /// Print each key as 65 bytes
+    #[arg(long, help_heading = "Cryptnox")]
+    uncompressed: bool,
+
+    /// Export BIP32 extended keys; --network and --as choose tpub, ypub, zpub, upub or vpub
     #[arg(long, help_heading = "Cryptnox")]
     xpub: bool,
+
+    /// Another chain's version bytes for --xpub, such as 019da462 for Litecoin's Ltub
+    #[arg(
+        long,
+        value_name = "HEX",
+        requires = "xpub",
+        conflicts_with_all = ["network", "kind"],
+        value_parser = cryptnox::version_bytes,
+        help_heading = "Cryptnox"
+    )]
+    xpub_version: Option<u32>,
 
     /// Read the current key with no PIN, where clear read or a pinless path allows it
     #[arg(long, help_heading = "Cryptnox")]
     no_pin: bool,
 
-    /// A descriptor's script: p2pkh, p2sh-p2wpkh, p2wpkh or p2tr [default: by the path's purpose]
+    /// The script of a descriptor or an xpub: p2pkh, p2sh-p2wpkh (ypub), p2wpkh (zpub) or p2tr
+    /// [default: by the path's purpose for a descriptor, p2pkh for an xpub]
     #[arg(
         long = "as",
         value_name = "KIND",
@@ -138,6 +166,9 @@ impl Args {
         if self.wallet.is_on_ledger() {
             let flags = [
                 ("--curve", self.curve.is_some()),
+                ("--current", self.current),
+                ("--from", self.from.is_some()),
+                ("--uncompressed", self.uncompressed),
                 ("--xpub", self.xpub),
                 ("--no-pin", self.no_pin),
                 ("--format descriptor", is_descriptor),
@@ -150,15 +181,19 @@ impl Args {
                 "is only for the Ledger apps, since a card's conversation never repeats",
             )?;
         }
+        let is_extended = is_descriptor || self.xpub;
         let shows_address = self.show && self.wallet == Wallet::Cardano;
         refuse_flags(
             &[("--format cardano-cli", self.format == Format::CardanoCli && self.wallet != Wallet::Cardano)],
             "is only for cardano",
         )?;
-        refuse_flags(&[("--as", self.kind.is_some() && !is_descriptor)], "is only for --format descriptor")?;
         refuse_flags(
-            &[("--network", self.network.is_some() && !is_descriptor && !shows_address)],
-            "is only for a descriptor or a shown Cardano address",
+            &[("--as", self.kind.is_some() && !is_extended)],
+            "is only for --xpub or --format descriptor",
+        )?;
+        refuse_flags(
+            &[("--network", self.network.is_some() && !is_extended && !shows_address)],
+            "is only for an xpub, a descriptor or a shown Cardano address",
         )
     }
 
