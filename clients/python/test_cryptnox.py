@@ -14,7 +14,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa, utils
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
-from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 
 from emulator import HOLLOWKEY
 from virtual_reader import card_in_reader, reader_holds_a_card, sdk_card, wait_until
@@ -26,7 +26,7 @@ K1, R1 = Bip32Slip10Secp256k1.FromSeed(SEED), Bip32Slip10Nist256p1.FromSeed(SEED
 
 
 def hollowkey(*arguments):
-    environment = {**os.environ, "HOLLOWKEY_PIN": PIN}
+    environment = {**os.environ, "HOLLOWKEY_PIN": PIN, "HOLLOWKEY_PUK": PUK}
     return subprocess.run([HOLLOWKEY, *arguments], env=environment, capture_output=True, text=True, check=False)
 
 
@@ -116,6 +116,23 @@ def test_a_user_key_stands_in_for_the_pin(card, slot):
     assert card.get_public_key(Derivation.DERIVE, path="m/5") == point(K1, "m/5").hex()
     assert card.user_key_signature_open(slot, DIGEST, key.sign(DIGEST, *scheme))
     verify(ec.SECP256K1(), point(K1, "m"), card.sign(DIGEST))
+
+
+@pytest.mark.parametrize("slot", [SlotIndex.EC256R1, SlotIndex.RSA])
+def test_a_user_key_that_our_host_stored_opens_the_card_for_both(seeded, slot, tmp_path):
+    if slot == SlotIndex.RSA:
+        key, scheme = rsa.generate_private_key(65537, 2048), [padding.PKCS1v15(), hashes.SHA256()]
+    else:
+        key, scheme = ec.generate_private_key(ec.SECP256R1()), [ec.ECDSA(hashes.SHA256())]
+    file = tmp_path / "key.pem"
+    file.write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()))
+    assert hollowkey("card", "user-key", "add", file).returncode == 0
+
+    with sdk_card() as card:
+        assert card.user_key_challenge_response_open(slot, key.sign(card.user_key_challenge_response_nonce(), *scheme))
+        card.set_pin_authentication(False, PUK)
+    assert "--user-key" in hollowkey("export", "cryptnox").stderr
+    assert point(K1, "m/5").hex() in hollowkey("export", "cryptnox", "5", "--user-key", file).stdout
 
 
 def test_decrypt_user_data_random_and_the_pinless_path(card):

@@ -1,7 +1,12 @@
+mod applet2;
+mod keys;
+mod user_keys;
+
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
 use hollowkey::cryptnox::Card;
+use sha2::{Digest, Sha256};
 
 use crate::support::*;
 
@@ -9,12 +14,48 @@ fn with_pin(emulator: &Emulator, line: &str, pin: &str) -> Ran {
     run_with(emulator.client(line).env("HOLLOWKEY_PIN", pin), "")
 }
 
+/// Serves the stored test card with some of its state replaced, for what only the vendor's tools can set up.
+fn altered_card(changes: &[(&str, &str)]) -> (Emulator, tempfile::TempDir) {
+    let stored: String = include_str!("../../vectors/card-state-v1.json").split_whitespace().collect();
+    let mut card = stored.split_once(r#""card":"#).unwrap().1.strip_suffix('}').unwrap().to_string();
+    for (from, to) in changes {
+        assert!(card.contains(from), "{from}");
+        card = card.replace(from, to);
+    }
+    let (folder, sum) = (tempfile::tempdir().unwrap(), hex::encode(Sha256::digest(&card)));
+    let file = folder.path().join("card.json");
+    let header = r#""format":"hollowkey-cryptnox-card","version":1"#;
+    std::fs::write(&file, format!(r#"{{{header},"sha256":"{sum}","card":{card}}}"#)).unwrap();
+    let process = hollowkey("emulate cryptnox --apdu-port 0 --api-port 0 --state").arg(file).spawn();
+    (Emulator::ready(process.unwrap()), folder)
+}
+
+#[test]
+fn the_card_in_process_needs_no_secret_and_still_takes_one() {
+    let run = |line: &str, pin: &str| {
+        let mut command = hollowkey(&format!("{line} --device emulator"));
+        run_with(command.env("HOLLOWKEY_PIN", pin).env_remove("HOLLOWKEY_PUK"), "")
+    };
+    assert_eq!(run("export cryptnox", "").ok(), run("export cryptnox", "1234").ok());
+    run("export cryptnox", "9999").fails(6, "wrong PIN");
+    run("card allow clear-read", "").ok();
+}
+
+#[test]
+fn the_serial_is_shown_in_hex_and_in_decimal() {
+    let info = altered_card(&[]).0.run("card info --format json").json();
+    assert_eq!(
+        [&info["serial"], &info["serial_number"]],
+        ["454d5594e07d69cb", &0x454d_5594_e07d_69cb_u64.to_string()]
+    );
+}
+
 #[test]
 fn keys_on_both_curves_are_those_of_the_transcript() {
     let export = |arguments: &str| {
         run(&format!("export cryptnox {arguments} --device emulator --format json --seed hex:000102030405060708090a0b0c0d0e0f")).json()[0].clone()
     };
-    let transcript = include_str!("../vectors/cryptnox-secure-channel.json");
+    let transcript = include_str!("../../vectors/cryptnox-secure-channel.json");
     assert!(transcript.contains(export("0h/1/2h --xpub")["encoded"].as_str().unwrap()));
     let key = export("0h/1/2h/2 --curve r1");
     assert!(transcript.contains(&format!("\"04{}", &key["public_key"].as_str().unwrap()[2..])));
