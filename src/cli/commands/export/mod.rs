@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use crate::cli::commands::card::session::CardArgs;
 use crate::cli::commands::card::start::StartArg;
+use crate::cli::device::ledger::usb_is_virtual;
 use crate::cli::device::{Connection, DeviceArgs, Tap};
 use crate::cli::failure::{Failure, Result, refuse_flags};
 use crate::cli::input::{self, paths_file};
@@ -259,6 +260,7 @@ impl Args {
 
     fn is_emulated(&self) -> bool {
         self.device.device.as_ref().is_some_and(|device| device.is_emulated())
+            || (self.wallet.is_on_ledger() && usb_is_virtual())
     }
 
     fn existing(&self) -> Existing {
