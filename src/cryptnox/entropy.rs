@@ -2,15 +2,6 @@ use zeroize::Zeroizing;
 
 use crate::keys::hash::sha256;
 
-/// Fills `bytes` from the operating system's generator.
-///
-/// # Panics
-///
-/// If the system has none, since no key may then be made.
-pub fn system_entropy(bytes: &mut [u8]) {
-    getrandom::fill(bytes).expect("the operating system provides randomness");
-}
-
 type Fill = dyn FnMut(&mut [u8]) + Send;
 
 /// The one source of an end's randomness, so that a test can fix every random value.

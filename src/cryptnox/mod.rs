@@ -31,7 +31,8 @@ pub use certificate::Origin;
 pub use client::{
     Client, ClientOptions, Details, Error, LastTry, check_path, check_pinless_path, check_xpub_path,
 };
-pub use entropy::system_entropy;
 pub use narrate::narrate;
 pub use secrets::{FormError, PairingKey, Pin, Puk};
 pub use wire::{CardInfo, Export, KeySource, Start, UserKeySlot};
+
+pub use crate::entropy::system_entropy;
