@@ -93,25 +93,15 @@ pub(crate) struct Session<T> {
     pub version: Version,
     /// The fourth byte of the version reply, where there is one.
     pub flags: Option<u8>,
-    /// False once a command has gone unanswered, since its reply may come in place of a later one's.
-    in_step: bool,
 }
 
 impl<T: Transport> Session<T> {
-    /// Checks that `app` is open and reads its version.
-    pub fn open(transport: T, app: &'static str) -> Result<Self, Error> {
-        let mut session =
-            Self { transport, app, version: Version::new(0, 0, 0), flags: None, in_step: false };
-        (session.version, session.flags) = session.get_in_step()?;
-        Ok(session)
-    }
-
-    /// Asks for the app's name and then its version. No other reply looks like these two, so once
+    /// Checks that `app` is open and reads its version. No other reply looks like these two, so once
     /// both have come, no earlier request is still to be answered.
-    fn get_in_step(&mut self) -> Result<(Version, Option<u8>), Error> {
-        let wrong_app = |open| Err(Error::WrongApp { wanted: self.app, open });
-        match identify(&mut self.transport) {
-            Ok(open) if open.name == self.app => {}
+    pub fn open(mut transport: T, app: &'static str) -> Result<Self, Error> {
+        let wrong_app = |open| Err(Error::WrongApp { wanted: app, open });
+        match identify(&mut transport) {
+            Ok(open) if open.name == app => {}
             Ok(open) if open.is_dashboard() => return wrong_app(Some("the dashboard".into())),
             Ok(open) => return wrong_app(Some(format!("the {} app", open.name))),
             Err(Error::Status(status)) if means_other_app(status) => return wrong_app(None),
@@ -119,12 +109,10 @@ impl<T: Transport> Session<T> {
         }
 
         let query = Command::new([CLA, INS_VERSION, 0, 0], &[]);
-        let reply = greet(&mut self.transport, query, |data| parse_version(data).is_some())?;
-        let data = self.data_of(reply)?;
-        let version = parse_version(&data)
+        let data = data_of(greet(&mut transport, query, |data| parse_version(data).is_some())?, app)?;
+        let (version, flags) = parse_version(&data)
             .ok_or_else(|| Error::BadReply(format!("a version has 3 or 4 bytes, not {}", data.len())))?;
-        self.in_step = true;
-        Ok(version)
+        Ok(Self { transport, app, version, flags })
     }
 
     pub fn unsupported_version(&self, supported: &'static str) -> Error {
@@ -137,40 +125,32 @@ impl<T: Transport> Session<T> {
     }
 
     pub fn begin_call(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
-        if !self.in_step {
-            self.get_in_step()?;
-        }
-        let reply = begin(&mut self.transport, Command::new([CLA, ins, p1, p2], data));
-        self.accept(reply)
+        let reply = begin(&mut self.transport, Command::new([CLA, ins, p1, p2], data))?;
+        self.check(reply)
     }
 
     pub fn continue_call(&mut self, [ins, p1, p2]: [u8; 3], data: &[u8]) -> Result<Vec<u8>, Error> {
-        let reply = self.transport.exchange(&Command::new([CLA, ins, p1, p2], data).to_bytes());
-        self.accept(reply.map_err(Error::from))
+        let reply = self.transport.exchange(&Command::new([CLA, ins, p1, p2], data).to_bytes())?;
+        self.check(reply)
     }
 
-    fn accept(&mut self, reply: Result<Reply, Error>) -> Result<Vec<u8>, Error> {
-        let reply = reply.and_then(|reply| match self.answers_a_poll(&reply.data) {
-            true => Err(not_ours("gives the app's name or version")),
-            false => Ok(reply),
-        });
-        self.in_step = reply.is_ok();
-        self.data_of(reply?)
-    }
-
-    fn answers_a_poll(&self, data: &[u8]) -> bool {
-        AppInfo::parse(data).is_some_and(|open| open.name == self.app)
-            || parse_version(data) == Some((self.version, self.flags))
-    }
-
-    fn data_of(&self, reply: Reply) -> Result<Vec<u8>, Error> {
-        match reply.status {
-            Status::OK => Ok(reply.data),
-            other if is_declined(other) => Err(Error::Declined),
-            status::DENIED | status::ISO_DENIED | status::BAD_PATH => Err(Error::Refused(reply.status)),
-            // Commands from here are well formed, so the user has left the app since it was named.
-            other if means_other_app(other) => Err(Error::WrongApp { wanted: self.app, open: None }),
-            other => Err(os_error(other).unwrap_or(Error::Status(other))),
+    fn check(&self, reply: Reply) -> Result<Vec<u8>, Error> {
+        let answers_a_poll = AppInfo::parse(&reply.data).is_some_and(|open| open.name == self.app)
+            || parse_version(&reply.data) == Some((self.version, self.flags));
+        if answers_a_poll {
+            return Err(not_ours("gives the app's name or version"));
         }
+        data_of(reply, self.app)
+    }
+}
+
+fn data_of(reply: Reply, app: &'static str) -> Result<Vec<u8>, Error> {
+    match reply.status {
+        Status::OK => Ok(reply.data),
+        other if is_declined(other) => Err(Error::Declined),
+        status::DENIED | status::ISO_DENIED | status::BAD_PATH => Err(Error::Refused(reply.status)),
+        // Commands from here are well formed, so the user has left the app since it was named.
+        other if means_other_app(other) => Err(Error::WrongApp { wanted: app, open: None }),
+        other => Err(os_error(other).unwrap_or(Error::Status(other))),
     }
 }

@@ -35,12 +35,14 @@ pub trait Reports {
 /// Ledger's APDU framing over HID reports.
 ///
 /// No command is ever sent twice, except the query for the open app. That query is also sent
-/// unasked when another program polls the device during a review.
+/// unasked: after a command has gone unanswered, and when another program polls during a review.
 #[derive(Debug)]
 pub struct Hid<R> {
     reports: R,
     channel: u16,
     timeout: Option<Duration>,
+    /// Whether a command has gone unanswered, so that its reply may come in place of the next one's.
+    is_owed_a_reply: bool,
 }
 
 /// Why an exchange has no reply.
@@ -58,7 +60,7 @@ impl<R: Reports> Hid<R> {
     /// Speaks on `channel`, and moves to the next after a failure. Pick one at random, so that it is
     /// not another program's.
     pub fn new(reports: R, channel: u16) -> Self {
-        Self { reports, channel, timeout: None }
+        Self { reports, channel, timeout: None, is_owed_a_reply: false }
     }
 
     /// Gives up on a reply after `timeout`. Without one, it waits for as long as a user may take,
@@ -67,13 +69,26 @@ impl<R: Reports> Hid<R> {
         Self { timeout, ..self }
     }
 
-    fn attempt(&mut self, command: &[u8], timeout: Option<Duration>) -> Result<Reply, Miss> {
-        let message = self.ask(command, Deadline::after(timeout));
-        if message.as_deref().map_or(true, is_busy) {
-            // A reply is still owed to somebody, and must not pass for the next one.
-            self.channel = self.channel.wrapping_add(1);
+    /// Any answer but a refusal shows that the device is done with what came before.
+    fn ask_which_app(&mut self) -> Result<Vec<u8>, Miss> {
+        let timeout = self.timeout.or(Some(EARLIER_REVIEW));
+        match self.attempt(&WHICH_APP, timeout) {
+            // The device dropped the query while it finished an earlier request, and is now free.
+            Err(Miss::Crossed) => self.attempt(&WHICH_APP, timeout),
+            result => result,
         }
-        Ok(Reply::from_bytes(&message?).ok_or_else(|| garbled("it has no status word"))?)
+    }
+
+    fn attempt(&mut self, command: &[u8], timeout: Option<Duration>) -> Result<Vec<u8>, Miss> {
+        let message = self.ask(command, Deadline::after(timeout));
+        if message.as_deref().is_ok_and(|message| !is_busy(message)) {
+            self.is_owed_a_reply = false;
+        } else {
+            // A reply is still due to somebody, and may already be on its way to this channel.
+            self.channel = self.channel.wrapping_add(1);
+            self.is_owed_a_reply |= message.is_err();
+        }
+        message
     }
 
     fn ask(&mut self, command: &[u8], deadline: Deadline) -> Result<Vec<u8>, Miss> {
@@ -165,15 +180,15 @@ impl<R: Reports> Hid<R> {
 
 impl<R: Reports> Transport for Hid<R> {
     fn exchange(&mut self, command: &[u8]) -> Result<Reply, TransportError> {
-        if command != WHICH_APP {
-            return Ok(self.attempt(command, self.timeout)?);
-        }
-        let timeout = self.timeout.or(Some(EARLIER_REVIEW));
-        match self.attempt(command, timeout) {
-            // The device dropped the query while it finished an earlier request, and is now free.
-            Err(Miss::Crossed) => Ok(self.attempt(command, timeout)?),
-            result => Ok(result?),
-        }
+        let message = match (command == WHICH_APP, self.is_owed_a_reply) {
+            (true, _) => self.ask_which_app()?,
+            (false, true) => match self.ask_which_app()? {
+                refusal if is_busy(&refusal) => refusal,
+                _ => self.attempt(command, self.timeout)?,
+            },
+            (false, false) => self.attempt(command, self.timeout)?,
+        };
+        Reply::from_bytes(&message).ok_or_else(|| garbled("it has no status word"))
     }
 }
 
