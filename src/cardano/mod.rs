@@ -3,6 +3,7 @@
 
 mod address;
 mod app;
+mod app8;
 mod class;
 mod client;
 mod encoding;
@@ -15,6 +16,7 @@ mod wire;
 
 pub use address::{Address, Credential, Network, Pointer};
 pub use app::{VERSION, app};
+pub use app8::{VERSION_8, app_8};
 pub use class::KeyClass;
 pub use client::Client;
 pub use encoding::{KeyFile, cardano_cli_files};

@@ -4,8 +4,13 @@ use super::failure::{Failure, Result};
 use crate::apdu::{Narration, Reply};
 use crate::keys::Seed;
 use crate::keys::text::quoted;
-use crate::ledger::{App, Device};
+use crate::ledger::{App, Device, Version};
 use crate::{cardano, cryptnox, fio};
+
+type NewApp = fn(&Seed) -> App;
+
+const CARDANO_APPS: [(Version, NewApp); 2] =
+    [(cardano::VERSION, cardano::app), (cardano::VERSION_8, cardano::app_8)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -52,7 +57,7 @@ impl Wallet {
     /// The versions of this wallet's Ledger app that are emulated, the default first.
     pub fn versions(self) -> Vec<String> {
         match self {
-            Self::Cardano => vec![cardano::VERSION.to_string()],
+            Self::Cardano => CARDANO_APPS.iter().map(|(version, _)| version.to_string()).collect(),
             Self::Fio => fio::AppVersion::ALL.iter().map(|version| version.number().to_string()).collect(),
             Self::Cryptnox => Vec::new(),
         }
@@ -72,6 +77,9 @@ impl Wallet {
                 versions.join(" or ")
             )));
         };
-        Ok(if self == Self::Fio { fio::app(seed, fio::AppVersion::ALL[index]) } else { cardano::app(seed) })
+        Ok(match self {
+            Self::Fio => fio::app(seed, fio::AppVersion::ALL[index]),
+            _ => CARDANO_APPS[index].1(seed),
+        })
     }
 }

@@ -7,6 +7,8 @@ use super::wire::Version;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Settings {
     pub expert: bool,
+    /// Cardano app 8 with its silent export of keys switched off.
+    pub reviews_every_key: bool,
 }
 
 /// What both buttons do on a menu entry.

@@ -20,7 +20,7 @@ mod turn;
 mod wire;
 
 pub use app::App;
-pub(crate) use app::{Firmware, version_or_serial};
+pub(crate) use app::{Firmware, SERIAL, version_or_serial};
 pub use call::{Call, CallAnswer, CallEnd, Shown};
 pub use device::{Device, Fault, ReviewMode};
 pub use error::{Error, Refusal};
