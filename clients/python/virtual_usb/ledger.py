@@ -5,6 +5,8 @@ from enum import Enum
 
 # One 64-byte report in and one out, neither numbered.
 REPORTS = "0901 a101 0903 1500 26ff00 7508 9540 8108 0904 1500 26ff00 7508 9540 9108 c0"
+# By the high byte of the product id.
+MODELS = {0x10: "Nano S", 0x40: "Nano X", 0x50: "Nano S Plus", 0x60: "Stax", 0x70: "Flex"}
 
 
 class Interface(Enum):
@@ -27,6 +29,11 @@ class Ledger:
     """It replies on the channel of the last report that it received, not that of the command."""
     busy: int | None = None
     """The status word for a command that comes during another. With none, the command is dropped."""
+
+    @property
+    def model(self) -> str:
+        """The USB product name, by which Ledger's own transports know the model."""
+        return MODELS.get(self.product_id >> 8, "Ledger")
 
     @property
     def interfaces(self) -> list[Interface]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from .ledger import Interface, Ledger
 
 VENDOR_ID = 0x2C97
+SERIAL = "hollowkey-emulator"
 HIDRAW_MAJOR = 240  # Also in hidraw.c.
 
 
@@ -48,8 +49,8 @@ class Sysfs:
             idProduct=f"{ledger.product_id:04x}",
             bcdDevice="0201",
             manufacturer="Ledger",
-            product="hollowkey emulator",
-            serial="0001",
+            product=ledger.model,
+            serial=SERIAL,
         )
         return [self._interface(usb, number, ledger) for number in range(len(ledger.interfaces))]
 
@@ -62,7 +63,7 @@ class Sysfs:
         hid = self._device(
             parent / f"0003:{VENDOR_ID:04X}:{ledger.product_id:04X}.{minor:04X}",
             "bus/hid",
-            uevent=f"HID_ID=0003:{VENDOR_ID:08X}:{ledger.product_id:08X}\nHID_NAME=hollowkey emulator\nHID_UNIQ=0001",
+            uevent=f"HID_ID=0003:{VENDOR_ID:08X}:{ledger.product_id:08X}\nHID_NAME={ledger.model}\nHID_UNIQ={SERIAL}",
         )
         (hid / "report_descriptor").write_bytes(interface.value)
         raw = self._device(
