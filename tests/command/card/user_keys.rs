@@ -78,3 +78,12 @@ fn an_unusable_key_is_refused_before_the_card_is_opened() {
         run(&format!("export cryptnox --user-key {path} --device tcp://localhost:0")).fails(2, cause);
     }
 }
+
+#[test]
+fn a_key_pasted_in_place_of_its_file_is_not_shown() {
+    let key = std::fs::read_to_string(file("p256")).unwrap();
+    for line in ["export cryptnox --device emulator --user-key", "card user-key add --device emulator"] {
+        let ran = run_with(hollowkey(line).arg(&key), "");
+        assert!(!ran.fails(2, "not shown").stderr.contains(&key[70..90]));
+    }
+}

@@ -28,7 +28,8 @@ pub struct CardArgs {
 
     /// Unlock the card with this user key in place of the PIN: a PEM file with a P-256 or RSA-2048
     /// private key; - for stdin
-    #[arg(long, value_name = "FILE", global = true)]
+    // A key pasted here starts with hyphens, and the error for an unknown flag would print it.
+    #[arg(long, value_name = "FILE", global = true, allow_hyphen_values = true)]
     pub user_key: Option<PathBuf>,
 }
 

@@ -13,6 +13,8 @@ pub enum Command {
     /// Store a key's public half, so that --user-key can stand in for the PIN
     Add {
         /// A PEM file with a P-256 or RSA-2048 key, public or private; - for stdin
+        // A key pasted here starts with hyphens, and the error for an unknown flag would print it.
+        #[arg(allow_hyphen_values = true)]
         file: PathBuf,
         /// A note to keep with it, of up to 64 bytes
         #[arg(long, default_value = "", hide_default_value = true, value_parser = label)]
