@@ -1,6 +1,7 @@
 //! Files as people save them.
 
 pub mod paths_file;
+mod rows;
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -20,17 +21,18 @@ pub fn read_text(path: &Path) -> Result<Zeroizing<String>> {
     let limit = MAX_MEBIBYTES << 20;
     let too_long = || io::Error::other(format!("it is over the limit of {MAX_MEBIBYTES} MiB; split it"));
     let read = || {
-        let source: Box<dyn Read> = if path == Path::new("-") {
+        let (source, size): (Box<dyn Read>, _) = if path == Path::new("-") {
             if io::stdin().is_terminal() {
                 console::note("reading from the terminal: paste, then press Ctrl-D on a new line");
             }
-            Box::new(io::stdin())
-        } else if std::fs::metadata(path)?.len() > limit {
-            return Err(too_long());
+            (Box::new(io::stdin()), 0)
         } else {
-            Box::new(File::open(path)?)
+            (Box::new(File::open(path)?), std::fs::metadata(path)?.len())
         };
-        let mut bytes = Zeroizing::new(Vec::with_capacity(4096));
+        if size > limit {
+            return Err(too_long());
+        }
+        let mut bytes = Zeroizing::new(Vec::with_capacity(size.max(4096) as usize));
         match source.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
             true => Err(too_long()),
             false => decode(&bytes).map_err(io::Error::other),
@@ -64,11 +66,23 @@ pub fn decode(bytes: &[u8]) -> Result<Zeroizing<String>, &'static str> {
         None if std::str::from_utf8(bytes).is_ok() => UTF_8,
         None => WINDOWS_1252,
     };
-    let text = Zeroizing::new(encoding.decode(bytes).0.into_owned());
+    let mut text = Zeroizing::new(encoding.decode(bytes).0.into_owned());
     // DOS ends a text file with Ctrl-Z.
-    let text = text.trim_end_matches('\u{1a}');
+    let length = text.trim_end_matches('\u{1a}').len();
+    text.truncate(length);
     if text.contains('\0') {
         return Err("it is not text; save it as UTF-8");
     }
-    Ok(Zeroizing::new(Zeroizing::new(text.replace("\r\r\n", "\n").replace("\r\n", "\n")).replace('\r', "\n")))
+    Ok(if text.contains('\r') { with_line_feeds(&text) } else { text })
+}
+
+/// Makes one copy, where a chain of replacements would make several.
+fn with_line_feeds(mut text: &str) -> Zeroizing<String> {
+    let mut plain = Zeroizing::new(String::with_capacity(text.len()));
+    while let Some((line, rest)) = text.split_once('\r') {
+        plain.extend([line, "\n"]);
+        text = rest.strip_prefix("\r\n").or_else(|| rest.strip_prefix('\n')).unwrap_or(rest);
+    }
+    plain.push_str(text);
+    plain
 }

@@ -1,7 +1,6 @@
 //! `--paths-file`: a list of paths, or a spreadsheet's CSV with a path column.
 
-use csv::StringRecord;
-
+use super::rows::{Row, rows};
 use crate::cli::failure::{Failure, Result};
 use crate::keys::PathPattern;
 use crate::keys::text::{is_blank, unwrap_pasted};
@@ -10,19 +9,29 @@ const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// The header is looked for in this many rows, under any titles.
 const HEADER_ROWS: usize = 50;
 
-struct Row {
-    line: u64,
-    cells: StringRecord,
-}
-
 /// Each pattern with its line. A row that is neither a path, a comment, blank, nor above or the
 /// same as the header is an error, so that no key is skipped in silence.
 pub fn parse(text: &str, max_rows: u64) -> Result<Vec<(u64, PathPattern)>> {
     let text = without_comments(text);
     let delimiter =
         DELIMITERS.into_iter().rev().max_by_key(|&delimiter| fit(&text, delimiter)).unwrap_or(b',');
-    let mut rows = rows(&text, delimiter);
-    let top: Vec<Row> = rows.by_ref().take(HEADER_ROWS).collect();
+    read_rows(rows(&text, delimiter), max_rows).map_err(|failure| match late_header(&text, delimiter) {
+        Some(line) => Failure::input(format!(
+            "line {line}: the header is past the limit of {HEADER_ROWS} rows from the top; remove the rows above it, or start them with #"
+        )),
+        None => failure,
+    })
+}
+
+/// The line of a header that is too far down to be looked for, with no path above it.
+fn late_header(text: &str, delimiter: u8) -> Option<u64> {
+    let rows = rows(text, delimiter).map_while(Result::ok);
+    let mut above_paths = rows.take_while(|row| !row.cells.iter().any(has_path)).skip(HEADER_ROWS);
+    above_paths.find(|row| row.cells.iter().any(names_paths)).map(|row| row.line)
+}
+
+fn read_rows(mut rows: impl Iterator<Item = Result<Row>>, max_rows: u64) -> Result<Vec<(u64, PathPattern)>> {
+    let top: Vec<Row> = rows.by_ref().take(HEADER_ROWS).collect::<Result<_>>()?;
 
     let first_path = top.iter().position(|row| row.cells.iter().any(begins_as_path)).unwrap_or(top.len());
     let header = top[..first_path].iter().rposition(|row| row.cells.iter().any(names_paths));
@@ -36,7 +45,8 @@ pub fn parse(text: &str, max_rows: u64) -> Result<Vec<(u64, PathPattern)>> {
     let header_cells = header.map(|index| top[index].cells.clone());
 
     let mut patterns = Vec::new();
-    for Row { line, cells } in top.into_iter().skip(header.map_or(0, |index| index + 1)).chain(rows) {
+    for row in top.into_iter().skip(header.map_or(0, |index| index + 1)).map(Ok).chain(rows) {
+        let Row { line, cells } = row?;
         let at_line = |failure: Failure| failure.within(format_args!("line {line}"));
         if Some(&cells) == header_cells.as_ref() {
             continue;
@@ -82,27 +92,23 @@ fn without_comments(text: &str) -> String {
             None => ["//", "```", "sep="].iter().any(|start| line.starts_with(start)),
         }
     };
-    text.lines()
-        .flat_map(|line| [if is_comment(line) || line.is_empty() { " " } else { line }, "\n"])
-        .collect()
+    let mut kept = String::with_capacity(text.len() + 1);
+    for line in text.lines() {
+        kept.extend([if is_comment(line) || line.is_empty() { " " } else { without_padding(line) }, "\n"]);
+    }
+    kept
 }
 
-fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(delimiter)
-        .from_reader(text.as_bytes());
-    let rows = reader
-        .into_records()
-        .map_while(Result::ok)
-        .map(|cells| Row { line: cells.position().map_or(0, |at| at.line()), cells });
-    rows.filter(|row| row.cells.iter().any(|cell| !cell.trim_matches(is_blank).is_empty()))
+/// A spreadsheet may pad a row with any number of empty cells, each of which would take memory.
+fn without_padding(line: &str) -> &str {
+    const KEPT: usize = 256;
+    let filled = line.trim_end_matches(DELIMITERS.map(char::from)).len();
+    &line[..line.len().min(filled + KEPT)]
 }
 
 /// How well a delimiter suits the file: the rows in which it leaves a path standing alone.
 fn fit(text: &str, delimiter: u8) -> (usize, usize) {
-    let top: Vec<_> = rows(text, delimiter).take(HEADER_ROWS).collect();
+    let top: Vec<_> = rows(text, delimiter).map_while(Result::ok).take(HEADER_ROWS).collect();
     (
         top.iter().filter(|row| row.cells.iter().any(is_path)).count(),
         top.first().map_or(0, |row| row.cells.len()),
@@ -125,6 +131,11 @@ fn is_path(cell: &str) -> bool {
 /// A path, or one with a slip after its first step. Its row is data, whatever its other cells say.
 fn begins_as_path(cell: &str) -> bool {
     is_path(cell) || content(cell).split_once('/').is_some_and(|(first, _)| is_path(&format!("{first}/0")))
+}
+
+/// Under many titles the delimiter is a guess, so this looks inside the cell too.
+fn has_path(cell: &str) -> bool {
+    cell.split(DELIMITERS.map(char::from)).any(begins_as_path)
 }
 
 fn swallows_a_path(cell: &str) -> bool {
@@ -178,6 +189,8 @@ mod tests {
             "no,path\n#1,m/44'/0'/1'\n#2,m/44'/0'/2'\n".into(),
             "Paths of 2026;;\n;;\nOpened;Derivation Path;Note\n01/02/2026;m/44'/0'/1';a, b\n;;\n02/02/2026;m/44'/0'/2';\"x\ny\"\n".into(),
             "sep=,\n#,path,old path\n1,\"m/44'/0'/1'\",m/1'\n#,path,old path\n2,m/44'/0'/2',m/2'\n".into(),
+            format!("{}path\n{list}", "title\n".repeat(49)).into(),
+            format!("m/44'/0'/1'{}\nm/44'/0'/2'", ",".repeat(2 << 20)).into(),
             "01/02/2026\tm/44'/0'/1'\n02/02/2026\tm/44'/0'/2'\n".into(),
         ] {
             assert_eq!(read(&bytes).unwrap(), ["m/44'/0'/1'", "m/44'/0'/2'"], "{}", String::from_utf8_lossy(&bytes));
@@ -197,6 +210,16 @@ mod tests {
             ("44h/x,the old path\n44h/1,rent\n", "line 1: "),
             ("path,note\nm/1',\"open\nm/2',b\n", "line 2: a quoted cell"),
             ("1'\n2'\n3'\nnever read", "line 3: this is past the limit"),
+            (
+                &format!("{}note;path\na;m/1'\n", "title\n".repeat(50)),
+                "line 51: the header is past the limit of 50",
+            ),
+            (
+                &format!("Paths\n{}path\nm/1'\n", "title\n".repeat(70)),
+                "line 72: the header is past the limit",
+            ),
+            (&format!("m/1'\nm/2'{}", ",a".repeat(20_000)), "line 2: this row is past the limit"),
+            (&format!("m/1'\nm/2',{}", "\"\n\",".repeat(300_000)), "line 2: this row is past the limit"),
             ("path\n", "no path"),
             ("PK\x03\x04", "save it as CSV"),
         ] {
