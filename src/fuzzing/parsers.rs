@@ -68,7 +68,7 @@ pub fn framing(input: &[u8]) {
     over_hid(script.damage(sent.concat()).as_chunks().0.to_vec());
 }
 
-const SAMPLES: [&str; 12] = [
+const SAMPLES: [&str; 20] = [
     "“m/1852’/1815'/0-4H/0/2147483647”",
     "Title;\n#;path\n1;\"m/44'/0'\" # note\r\n",
     "hex: 0x000102030405060708090a0b0c0d0e0f",
@@ -76,6 +76,14 @@ const SAMPLES: [&str; 12] = [
     "xpub6BosfCnifzxcFwrSzQiqu2DBVTshkCXacvNsWGYJVVhhawA7d4R5WSWGFNbi8Aw6ZRc1brxMyWMzG3DSSSSoekkudhUd9yLb6qx39T9nMdj",
     "acct_xvk1pk2053yfw3fyn6wdnxwfqlexjtswt3avs69fvqcja4w5srze7twzxxkurm59wqlhzj47wrrdjhcz0emwa9rlxcwtku4p2kkgettdy0c6vj54s",
     r#"[{"path":"m/44'/1815'/0'","public_key":"0d94fa4489745249e9cd999c907f2692e0e5c7ac868a960312ed5d480c59f2dc","chain_code":"231adc1ee85703f714abe70c6d95f027e76ee947f361cbb72a155ac8cad6d23f"}]"#,
+    "wpkh([73c5da0a/84h/0h/0h]xpub6CatWdiZiodmUeTDp8LT5or8nmbKNcuyvz7WyksVFkKB4RHwCD3XyuvPEbvqAQY3rAPshWcMLoP2fMFMKHPJ4ZeZXYVUhLv1VMrjPC7PW6V/<0;1>/*)",
+    r#"{"descriptors":[{"desc":"tr(0330d54fd0dd420a6e5f8d3624f5f3482cae350f79d5f0753bf5beef9c2d91af3c)","range":[0,9]}]}"#,
+    include_str!("../../tests/inputs/coldcard.json"),
+    include_str!("../../tests/inputs/own-table.txt"),
+    include_str!("../../tests/inputs/own.csv"),
+    include_str!("../../tests/inputs/stake-extended.vkey"),
+    include_str!("../../tests/inputs/json-log.json"),
+    include_str!("../../tests/inputs/speculos.log"),
     "0x5aAeb6053F3E94C9b9A09f33669435E7Ef1BeAed",
     "addr1vy2vzmtlgvjrhkq50rngh8d482zj3l20kyrc6kx4ffl3zfqcrdgvh",
     "=> d7110100180601058000073c8000071780000000000000000000000011\n<= 61009000\n=> b001000000\n<= 010141013101009000",
@@ -102,16 +110,18 @@ fn parse_every_way(text: &str) {
         assert_eq!(last.to_string().parse::<DerivationPath>(), Ok(last));
     }
     if let Ok(key) = text.parse::<WatchKey>() {
-        let scan = Scan::new(&key, &"0/0".parse().unwrap(), key.default_kind(), key.default_network());
-        assert_eq!(scan.unwrap().iter().count(), 1);
+        let scan =
+            |path: &str| Scan::new(&key, &path.parse().unwrap(), key.default_kind(), key.default_network());
+        assert_eq!(scan("0/0").or_else(|_| scan("m")).unwrap().iter().count(), 1);
     }
     if let Ok(patterns) = input::paths_file::parse(text, 100) {
         assert!(patterns.iter().all(|&(line, _)| (1..=text.lines().count() as u64).contains(&line)));
     }
     for wallet in [Wallet::Cardano, Wallet::Fio, Wallet::Cryptnox] {
-        assert!(
-            !decode::decode(wallet, text).unwrap_or_default().contains(|c: char| c.is_control() && c != '\n')
-        );
+        let _ = decode::decode(wallet, text, |words| {
+            assert!(!words.contains(|c: char| c.is_control() && c != '\n'));
+            Ok(())
+        });
     }
     let _ = (Seed::parse(text, ""), text.parse::<Target>(), recording::parse(text).map(drop));
     let _ = (text.parse::<Pin>(), text.parse::<Puk>(), text.parse::<PairingKey>());
