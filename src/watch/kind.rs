@@ -43,7 +43,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub(super) fn is_cardano(self) -> bool {
+    pub(crate) fn is_cardano(self) -> bool {
         matches!(self, Self::Base | Self::Enterprise | Self::Reward | Self::Byron)
     }
 

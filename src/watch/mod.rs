@@ -17,15 +17,23 @@ mod address;
 mod batch;
 mod bulk;
 mod descriptor;
+// Some facts matter only to the command.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod facts;
 mod key;
+mod key_error;
 mod kind;
 mod parallel;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod purpose;
+pub(crate) mod read;
 mod scan;
 mod target;
 
 pub use batch::{Batch, Derived};
 pub use descriptor::descriptors;
-pub use key::{KeyError, WatchKey};
+pub use key::WatchKey;
+pub use key_error::KeyError;
 pub use kind::{Kind, Network};
 pub use scan::{Mismatch, Scan, ScanError};
 pub use target::{Target, TargetError};

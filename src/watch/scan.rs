@@ -54,6 +54,11 @@ pub enum ScanError {
         "a base address takes its stake key 2/0 from a Shelley account key, and a path of role and index, such as 0/0-19; give those, or choose another kind"
     )]
     NotAnAccount,
+    /// An address was asked for below a key that is itself at the end of a wallet's path.
+    #[error(
+        "this key is at the end of a wallet's path, so no wallet has addresses below it; give the path m, or the account's key"
+    )]
+    BelowLeaf,
 }
 
 impl Scan {
@@ -90,6 +95,9 @@ impl Scan {
                 Deriver::ed25519(account, steps)
             }
         };
+        if key.is_leaf && kind != Kind::Key && !steps.is_empty() {
+            return Err(ScanError::BelowLeaf);
+        }
         Ok(Self { recipe: Recipe { pattern: pattern.clone(), kind, network, stake_hash }, deriver })
     }
 

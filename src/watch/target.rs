@@ -20,9 +20,9 @@ pub struct Target {
     network: Option<Network>,
 }
 
-/// Text that is not an address of any [`Kind`].
+/// Text that is not an address of any [`Kind`]. For a valid address of another sort, it says which.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0} is not an address that one key gives, or its checksum is wrong; copy it again")]
+#[error("{0}")]
 pub struct TargetError(String);
 
 impl Target {
@@ -126,7 +126,82 @@ impl FromStr for Target {
             Self::from_fio,
         ];
         let text = Some(unwrap_pasted(input)).filter(|text| text.len() <= LONGEST_ADDRESS);
-        text.and_then(|text| forms.iter().find_map(|parse| parse(text)))
-            .ok_or_else(|| TargetError(quoted(input)))
+        text.and_then(|text| forms.iter().find_map(|parse| parse(text))).ok_or_else(|| {
+            TargetError(match text.and_then(not_searched) {
+                Some((what, advice)) => {
+                    format!("this is a valid {what}, and those are not searched; {advice}")
+                }
+                None => format!(
+                    "{} is not an address that one key gives, or its checksum is wrong; copy it again",
+                    quoted(input)
+                ),
+            })
+        })
+    }
+}
+
+/// What `text` is and what to do instead, if its checksum is good.
+fn not_searched(text: &str) -> Option<(&'static str, &'static str)> {
+    const OTHER_COIN: (&str, &str) =
+        ("address of another coin", "search for its public key in hex, if you have that");
+    if let Ok((prefix, version, _)) = segwit::decode(text) {
+        return Some(match (&prefix.to_lowercase()[..], version.to_u8()) {
+            ("bcrt", _) => {
+                ("regtest address", "the same keys have tb1… addresses, which --network testnet lists")
+            }
+            ("bc" | "tb", 0) => {
+                ("script address (P2WSH)", "no single key gives one, so ask the wallet that has the script")
+            }
+            ("bc" | "tb", _) => {
+                ("address of a SegWit form that no key here gives", "ask the wallet that made it")
+            }
+            _ => OTHER_COIN,
+        });
+    }
+    if let Some((prefix, bytes)) = from_bech32(text) {
+        return Some(match (prefix.trim_end_matches("_test"), bytes.first()? >> 4) {
+            ("addr", 4 | 5) => ("pointer address", "search for a base or enterprise address of the same key"),
+            ("drep" | "drep_vkh" | "drep_script", _) => {
+                ("DRep ID", "an account's DRep key is at 3/0, which --as key shows")
+            }
+            ("pool", _) => ("pool ID", "a pool's cold key is below no account, so export it from the device"),
+            ("cc_hot" | "cc_cold", _) => {
+                ("committee ID", "an account's committee keys are at 4/0 and 5/0, which --as key shows")
+            }
+            _ => ("Bech32 string of another sort", "give an address, or a public key in hex"),
+        });
+    }
+    from_base58check(text).filter(|bytes| matches!(bytes.len(), 21 | 22)).map(|_| OTHER_COIN)
+}
+
+/// The parts of a Shelley address, by which a search says why it failed.
+#[cfg(feature = "cli")]
+impl Target {
+    /// Whether a script controls the funds, so that no key gives the address.
+    pub(crate) fn is_of_script(&self) -> bool {
+        self.shelley_bytes().is_some_and(|bytes| bytes[0] & 0x10 != 0)
+    }
+
+    /// For a base address, the enterprise address of its payment key.
+    pub(crate) fn payment_part(&self) -> Option<Self> {
+        self.part("addr", 0x60, 1..29)
+    }
+
+    /// For a base address, the reward address of its stake key.
+    pub(crate) fn stake_part(&self) -> Option<Self> {
+        let is_script = self.shelley_bytes()?[0] & 0x20 != 0;
+        self.part("stake", if is_script { 0xf0 } else { 0xe0 }, 29..57)
+    }
+
+    fn part(&self, name: &str, header: u8, hash: std::ops::Range<usize>) -> Option<Self> {
+        let bytes = self.shelley_bytes().filter(|_| self.kind == Kind::Base)?;
+        let suffix = if self.network == Some(Network::Mainnet) { "" } else { "_test" };
+        let part = [&[header | bytes[0] & 0xf], bytes.get(hash)?].concat();
+        Self::from_shelley(&crate::keys::text::bech32(&format!("{name}{suffix}"), &part))
+    }
+
+    fn shelley_bytes(&self) -> Option<Vec<u8>> {
+        let is_shelley = matches!(self.kind, Kind::Base | Kind::Enterprise | Kind::Reward);
+        from_bech32(&self.text).map(|(_, bytes)| bytes).filter(|_| is_shelley)
     }
 }

@@ -45,7 +45,7 @@ fn derive(key: &str, pattern: &str, kind: Kind, network: Network) -> Vec<Derived
 
 /// Counts around the point where a table starts to pay, and around the ends of batches.
 fn patterns() -> impl Strategy<Value = String> {
-    let counts = prop::sample::select(&[1, 2, 127, 128, 511, 512, 513, 2049_u32][..]);
+    let counts = prop::sample::select(&[1, 2, 127, 128, 1023, 1024, 1025, 2049_u32][..]);
     (counts, any::<u32>(), 0..4).prop_map(|(count, start, shape)| {
         let first = start % (HARDENED - count);
         match shape {
@@ -76,7 +76,7 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
-    fn keys_are_those_of_both_peers(byte in any::<u8>(), pattern in patterns(), threads in 1..5_usize) {
+    fn keys_are_those_of_both_peers(byte in any::<u8>(), pattern in patterns(), threads in 1..5_usize, portable in any::<bool>()) {
         let (bitcoin, cardano) = (bitcoin_key(byte), cardano_key(byte));
         let peers: [(_, Peer<'_>); 2] = [
             (bitcoin.to_string(), &|path| bitcoin_child(&bitcoin, path).public_key.serialize().to_vec()),
@@ -84,7 +84,9 @@ proptest! {
         ];
         for (key, peer) in peers {
             let mut ours = Vec::new();
-            let _: ControlFlow<()> = scan(&key, &pattern, Kind::Key, Network::Mainnet).unwrap().for_each_batch(
+            let scan = scan(&key, &pattern, Kind::Key, Network::Mainnet).unwrap();
+            let scan = if portable { scan.without_simd() } else { scan };
+            let _: ControlFlow<()> = scan.for_each_batch(
                 NonZeroUsize::new(threads).unwrap(),
                 |batch| batch.into_derived().map(|key| (key.path, key.public_key)).collect::<Vec<_>>(),
                 |keys| {
@@ -267,6 +269,49 @@ fn what_is_not_a_key_to_watch_is_explained() {
         error(&bech32("addr_xvk", cardano_key(1).as_ref()), "0/0", Kind::Base, Network::Mainnet),
         ScanError::NotAnAccount
     );
+}
+
+#[test]
+fn a_files_facts_give_the_defaults() {
+    let read = |name| std::fs::read_to_string(format!("tests/inputs/{name}")).unwrap().parse::<WatchKey>();
+    for (name, kind) in [
+        ("descriptor-three-lines.txt", Ok(Kind::P2wpkh)),
+        ("coldcard.json", Ok(Kind::P2wpkh)),
+        ("own-table.txt", Ok(Kind::Base)),
+        ("litecoin.json", Ok(Kind::Key)),
+        ("multisig-48.json", Ok(Kind::Key)),
+        ("stake-extended.vkey", Ok(Kind::Key)),
+        ("multisig-Zpub.txt", Err(KeyError::Multisig)),
+    ] {
+        assert_eq!(read(name).map(|key| key.default_kind()), kind, "{name}");
+    }
+    let stake = read("stake-extended.vkey").unwrap();
+    let error = |path: &str, kind| Scan::new(&stake, &path.parse().unwrap(), kind, Network::Mainnet).err();
+    assert_eq!(error("2/0", Kind::Reward), Some(ScanError::BelowLeaf));
+    assert_eq!((error("m", Kind::Reward), error("2/0", Kind::Key)), (None, None));
+}
+
+/// One of each fault in BIP32's fifth test vector.
+#[test]
+fn bip32s_invalid_keys_are_refused() {
+    let beyond_the_curve = [&[2][..], &[0; 31], &[7]].concat();
+    for (at, bytes, expected) in [
+        (45, &[0][..], KeyError::Private),
+        (0, &[0x04, 0x88, 0xad, 0xe4], KeyError::Private),
+        (45, &[4], KeyError::NotOnCurve),
+        (45, &[1], KeyError::NotOnCurve),
+        (45, &beyond_the_curve, KeyError::NotOnCurve),
+        (5, &[1, 1, 1, 1], KeyError::InvalidMaster),
+        (9, &[1, 1, 1, 1], KeyError::InvalidMaster),
+        (0, &[1, 1, 1, 1], KeyError::UnknownVersion),
+    ] {
+        let mut key = bitcoin_key(1).encode();
+        key[at..at + bytes.len()].copy_from_slice(bytes);
+        let text = bitcoin::base58::encode_check(&key);
+        for form in [format!("wpkh({text}/0/*)"), format!(r#"{{"xpub": "{text}"}}"#), text] {
+            assert_eq!(form.parse::<WatchKey>(), Err(expected), "{form}");
+        }
+    }
 }
 
 #[test]
