@@ -33,6 +33,11 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    #[cfg(feature = "cli")]
+    pub fn last(self) -> u32 {
+        self.index_at(self.count - 1)
+    }
+
     /// The index at `position`, counting on through the level's repeats under successive parents.
     pub fn index_at(self, position: u64) -> u32 {
         self.first + (position % self.count) as u32
@@ -62,6 +67,34 @@ impl PathPattern {
     /// Every path, with the last index changing fastest.
     pub fn paths(&self) -> impl Iterator<Item = DerivationPath> + '_ {
         (0..self.count).map(|position| self.path_at(position))
+    }
+
+    /// `path`, and then any further `steps`. Their product must be far below 2^62.
+    #[cfg(feature = "cli")]
+    pub(crate) fn below(path: &[u32], steps: &[std::ops::RangeInclusive<u32>]) -> Self {
+        let fixed = path.iter().map(|&first| Step { first, count: 1 });
+        let ranges = steps
+            .iter()
+            .map(|range| Step { first: *range.start(), count: u64::from(range.end() - range.start()) + 1 });
+        let steps: Vec<_> = fixed.chain(ranges).collect();
+        Self { count: steps.iter().map(|step| step.count).product(), steps }
+    }
+
+    /// As it would be typed, with no mark that a shell needs quoted.
+    #[cfg(feature = "cli")]
+    pub(crate) fn spelled(&self) -> String {
+        let spell = |step: &Step| {
+            let (first, mark) = (step.first & !HARDENED, if step.first >= HARDENED { "h" } else { "" });
+            match step.count {
+                1 => format!("{first}{mark}"),
+                count => format!("{first}-{}{mark}", u64::from(first) + count - 1),
+            }
+        };
+        if self.steps.is_empty() {
+            "m".into()
+        } else {
+            self.steps.iter().map(spell).collect::<Vec<_>>().join("/")
+        }
     }
 
     pub(crate) fn steps(&self) -> &[Step] {

@@ -1,8 +1,10 @@
 use super::{Args, Format};
 use crate::cli::commands::card::session::{Reach, Session};
 use crate::cli::commands::card::start::check_spelling;
+use crate::cli::commands::derive::descriptor_kind;
 use crate::cli::failure::{Failure, Result, refuse_flags};
 use crate::cli::output::keys::ExportedKey;
+use crate::cli::terminal::console;
 use crate::cryptnox::{Start, check_path, check_xpub_path};
 use crate::keys::slip10::{Curve, PublicKey};
 use crate::keys::text::from_hex;
@@ -176,17 +178,7 @@ fn export_xpubs(args: &Args) -> Result<()> {
 }
 
 fn export_descriptors(args: &Args) -> Result<()> {
-    let kind_at = |path: &DerivationPath| args.kind.unwrap_or(Kind::for_path(path));
-    let not_bitcoin = |path: &DerivationPath| {
-        Failure::input(format!(
-            "{} at {path} has no Bitcoin descriptor; add --as p2pkh, p2sh-p2wpkh, p2wpkh or p2tr",
-            kind_at(path)
-        ))
-    };
-    let (mut session, paths) = unlock_for_xpubs(args, |path| match kind_at(path) {
-        Kind::P2pkh | Kind::P2shP2wpkh | Kind::P2wpkh | Kind::P2tr => Ok(()),
-        _ => Err(not_bitcoin(path)),
-    })?;
+    let (mut session, paths) = unlock_for_xpubs(args, |path| descriptor_kind(path, args.kind).map(drop))?;
     let (master, xpubs) = session.moving_key(Curve::K1, |client| {
         Ok((client.public_key(Curve::K1, &DerivationPath::default())?, client.xpubs(&paths)?))
     })?;
@@ -195,9 +187,10 @@ fn export_descriptors(args: &Args) -> Result<()> {
     let mut text = String::new();
     for (path, xpub) in paths.iter().zip(xpubs) {
         let network = args.network.unwrap_or(Network::for_path(path));
-        let pair = watch::descriptors(&xpub, master.fingerprint(), path, kind_at(path), network)
-            .ok_or_else(|| not_bitcoin(path))?;
-        text.extend(pair.map(|descriptor| descriptor + "\n"));
+        let (kind, warnings) = descriptor_kind(path, args.kind)?;
+        warnings.iter().for_each(console::warn);
+        let pair = watch::descriptors(&xpub, master.fingerprint(), path, kind, network);
+        text.extend(pair.into_iter().flatten().map(|descriptor| descriptor + "\n"));
     }
     args.deliver_text(text)
 }
