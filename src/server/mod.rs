@@ -36,6 +36,7 @@ use futures_util::future::BoxFuture;
 use tokio::sync::watch;
 
 use self::hub::{Hosted, Hub};
+pub(crate) use self::ledger::Automation;
 use crate::cryptnox::{Card, StateError};
 use crate::ledger::Device;
 
@@ -123,7 +124,16 @@ pub struct Server<D> {
 impl Server<Device> {
     /// Serves a Ledger as Speculos would, with the controls and the page besides.
     pub fn ledger(device: Device, options: Options) -> Result<Self, Error> {
-        let hub = Hub::new(ledger::LedgerHost::new(device), &options);
+        Self::automated_ledger(device, Automation::default(), options)
+    }
+
+    /// The rules see the first screen too.
+    pub(crate) fn automated_ledger(
+        device: Device,
+        rules: Automation,
+        options: Options,
+    ) -> Result<Self, Error> {
+        let hub = Hub::new(ledger::LedgerHost::new(device, rules), &options);
         start(&hub, ledger::routes(), None, &options)
     }
 }

@@ -9,12 +9,14 @@ mod speculos;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Instant;
 
 use axum::Router;
 use serde_json::Value;
 use tokio::sync::broadcast;
 
-use self::automation::{Action, Automation};
+use self::automation::Action;
+pub(crate) use self::automation::Automation;
 use self::display::Event;
 use super::history::Words;
 use super::hub::{Hosted, Hub, Verdict};
@@ -66,15 +68,9 @@ impl Buttons {
 }
 
 impl LedgerHost {
-    pub fn new(device: Device) -> Self {
+    pub fn new(device: Device, automation: Automation) -> Self {
         let streams = broadcast::Sender::new(MAX_EVENTS);
-        Self {
-            device,
-            events: VecDeque::new(),
-            streams,
-            automation: Automation::default(),
-            buttons: Buttons::default(),
-        }
+        Self { device, events: VecDeque::new(), streams, automation, buttons: Buttons::default() }
     }
 
     fn set_button(&mut self, button: Button, down: bool) {
@@ -109,10 +105,11 @@ impl Hosted for LedgerHost {
     }
 
     fn settle(&mut self, log: &dyn Fn(&str)) -> Verdict {
+        let started = Instant::now();
         let mut actions_run = 0;
         while let Some(page) = self.device.poll_page() {
             for event in display::events(&page) {
-                for action in self.automation.react(&event) {
+                for action in self.automation.react(&event, started, log) {
                     actions_run += 1;
                     match action {
                         Action::Button(button, down) => self.set_button(button, down),
