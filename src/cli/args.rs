@@ -1,9 +1,11 @@
 //! The top of the command line. Each command keeps its own arguments beside its code.
 
+use std::ffi::OsString;
+
 use clap::error::{ContextKind, ContextValue};
 use clap::{Parser, Subcommand};
 
-use super::commands::{card, decode, derive, devices, emulate, export, replay};
+use super::commands::{card, decode, derive, devices, emulate, export, replay, speculos};
 use crate::keys::text::may_be_secret;
 
 const AFTER_HELP: &str = "\
@@ -44,6 +46,8 @@ pub enum Command {
     Export(export::Args),
     /// Serve a virtual device, in place of Speculos or a card
     Emulate(emulate::Args),
+    /// Serve a virtual Ledger from Speculos's own command line
+    Speculos(speculos::Args),
     /// Derive watch-only addresses from an exported key
     Derive(derive::Args),
     /// Inspect or set up a Cryptnox card
@@ -70,7 +74,7 @@ pub enum Command {
 /// Parses the arguments or exits. A mnemonic with no quotes around it spills into stray arguments,
 /// which clap would echo.
 pub fn parse() -> Cli {
-    Cli::try_parse().unwrap_or_else(|mut error| {
+    Cli::try_parse_from(arguments()).unwrap_or_else(|mut error| {
         for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
             if matches!(error.get(kind), Some(ContextValue::String(text)) if !text.starts_with(['-', '<', '[']) && may_be_secret(text)) {
                 let tip = "it is not shown, in case it is a private key or part of a mnemonic; only --seed takes a mnemonic, in quotes";
@@ -80,4 +84,16 @@ pub fn parse() -> Cli {
         }
         error.exit()
     })
+}
+
+/// The process's arguments, with `speculos` put before a command line that was written for it.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    if let [program, rest @ ..] = &arguments[..]
+        && !rest.first().and_then(|first| first.to_str()).is_some_and(Command::has_subcommand)
+        && speculos::is_meant(program.as_ref(), rest)
+    {
+        arguments.insert(1, "speculos".into());
+    }
+    arguments
 }

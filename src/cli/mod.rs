@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 use self::args::{Cli, Command};
-use self::commands::{card, decode, derive, devices, emulate, export, manual, replay};
+use self::commands::{card, decode, derive, devices, emulate, export, manual, replay, speculos};
 use self::failure::{Exit, Result};
 use self::terminal::console;
 
@@ -32,6 +32,7 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Export(args) => export::run(&args),
         Command::Emulate(args) => emulate::run(&args),
+        Command::Speculos(args) => speculos::run(&args),
         Command::Derive(args) => derive::run(&args),
         Command::Card(args) => card::run(&args),
         Command::Devices(args) => devices::run(&args),

@@ -78,6 +78,19 @@ impl Seed {
         }
     }
 
+    /// Reads a seed as Speculos does: `hex:` and a raw seed, or else any text, which is stretched
+    /// as BIP39 stretches a mnemonic but is neither checked nor tidied.
+    #[cfg(feature = "cli")]
+    pub(crate) fn from_any_text(text: &str) -> Result<Self, SeedError> {
+        if text.starts_with("hex:") {
+            return Self::parse(text, "");
+        }
+        let mut seed = Zeroizing::new(vec![0; 64]);
+        pbkdf2::pbkdf2::<hmac::Hmac<sha2::Sha512>>(nfkd(text).as_bytes(), b"mnemonic", 2048, &mut seed)
+            .expect("HMAC takes a key of any length");
+        Ok(Self(seed))
+    }
+
     /// A raw seed of 16 to 64 bytes.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, SeedError> {
         match LENGTHS.contains(&bytes.len()) {

@@ -7,5 +7,6 @@ mod export;
 mod files;
 mod served_controls;
 mod served_ledger;
+mod speculos;
 mod state_file;
 mod support;

@@ -8,3 +8,4 @@ pub mod emulate;
 pub mod export;
 pub mod manual;
 pub mod replay;
+pub mod speculos;
