@@ -9,6 +9,7 @@ use tokio::net::{TcpListener, TcpStream};
 
 use super::framing::{End, Frames, MAX_COMMAND};
 use super::hub::{Delivery, Hosted, Hub};
+use crate::apdu::Reply;
 
 pub(super) async fn accept<H: Hosted>(listener: TcpListener, hub: Arc<Hub<H>>) {
     loop {
@@ -44,18 +45,16 @@ async fn serve<H: Hosted>(mut stream: TcpStream, hub: &Hub<H>) -> Result<(), End
             tokio::select! {
                 biased;
                 delivery = &mut exchange => break delivery,
-                extra = frames.next(&mut stream) => {
-                    extra?;
-                    hub.log("dropped with no reply, as on a real device: a command came before the last was answered");
-                }
+                extra = frames.next(&mut stream) => match hub.reply_while_busy(&extra?) {
+                    Some(reply) => send(&mut stream, &reply).await?,
+                    None => hub.log("dropped with no reply, as on a real device: a command came before the last was answered"),
+                },
             }
         };
         match delivery {
             Delivery::Reply(reply) => {
-                // One write, because clients take each read for a whole frame.
-                let frame = [&(reply.data.len() as u32).to_be_bytes()[..], &reply.to_bytes()].concat();
                 let is_last = hub.read(H::poll_hang_up);
-                stream.write_all(&frame).await.map_err(|_| End::Closed)?;
+                send(&mut stream, &reply).await?;
                 if is_last {
                     return Ok(());
                 }
@@ -64,4 +63,10 @@ async fn serve<H: Hosted>(mut stream: TcpStream, hub: &Hub<H>) -> Result<(), End
             Delivery::Disconnect => return Ok(()),
         }
     }
+}
+
+/// In one write, because clients take each read for a whole frame.
+async fn send(stream: &mut TcpStream, reply: &Reply) -> Result<(), End> {
+    let frame = [&(reply.data.len() as u32).to_be_bytes()[..], &reply.to_bytes()].concat();
+    stream.write_all(&frame).await.map_err(|_| End::Closed)
 }

@@ -22,6 +22,11 @@ pub(super) trait Hosted: Send + 'static {
     fn is_attached(&self) -> bool;
     fn state(&self) -> Value;
 
+    /// The reply to a command that comes while another waits for the user, if the device gives one.
+    fn reply_while_busy(&self, _command: &[u8]) -> Option<Reply> {
+        None
+    }
+
     /// Whether the connection that the last reply goes to must then be cut.
     fn poll_hang_up(&mut self) -> bool {
         false
@@ -107,6 +112,9 @@ impl<H: Hosted> Hub<H> {
     /// Runs one command in its turn. Dropping the future gives the turn up, and the reply is then
     /// given to nobody.
     pub async fn exchange(&self, command: &[u8]) -> Delivery {
+        if let Some(reply) = self.reply_while_busy(command) {
+            return Delivery::Reply(reply);
+        }
         let outcome = {
             let _turn = self.turn.lock().await;
             let (words, outcome) = self.with(|host| host.begin(command));
@@ -128,6 +136,11 @@ impl<H: Hosted> Hub<H> {
             Outcome::Silence(_) => Delivery::Silence,
             Outcome::Disconnect(_) => Delivery::Disconnect,
         }
+    }
+
+    /// A review whose client has left holds no turn, and gives way to the next command.
+    pub fn reply_while_busy(&self, command: &[u8]) -> Option<Reply> {
+        self.turn.try_lock().err().and_then(|_| self.read(|host| host.reply_while_busy(command)))
     }
 
     fn conclude(&self, outcome: Outcome, cause: Option<String>) {

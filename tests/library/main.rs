@@ -1,5 +1,6 @@
 //! The library through its public API, held against recordings, published vectors and other crates.
 
+mod cardano_8;
 mod cryptnox_client;
 mod derivation;
 mod firmware;

@@ -25,7 +25,7 @@ impl VirtualDevice for Device {
             return Some(Outcome::Disconnect(UNPLUGGED));
         }
         if self.state.waiting.is_some() {
-            return Some(match self.app().and_then(|app| app.busy(command)) {
+            return Some(match self.busy_status(command) {
                 Some(status) => Outcome::Reply(status.into()),
                 None => self.drop_command("a command came while a review was on screen"),
             });
@@ -58,6 +58,11 @@ impl VirtualDevice for Device {
 }
 
 impl Device {
+    /// What the app answers to `command` without disturbing the review on screen, if it answers at all.
+    pub(crate) fn busy_status(&self, command: &[u8]) -> Option<Status> {
+        self.state.waiting.as_ref().and(self.app())?.busy(command)
+    }
+
     /// Whether the device reset after its last reply. Whoever asks must cut the host's connection,
     /// which otherwise the next command would find lost.
     #[cfg(feature = "server")]

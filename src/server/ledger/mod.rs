@@ -20,7 +20,7 @@ pub(crate) use self::automation::Automation;
 use self::display::Event;
 use super::history::Words;
 use super::hub::{Hosted, Hub, Verdict};
-use crate::apdu::{Outcome, VirtualDevice};
+use crate::apdu::{Outcome, Reply, VirtualDevice};
 use crate::ledger::{Button, Device};
 use crate::recent::remember;
 
@@ -136,6 +136,10 @@ impl Hosted for LedgerHost {
 
     fn state(&self) -> Value {
         controls::state(&self.device)
+    }
+
+    fn reply_while_busy(&self, command: &[u8]) -> Option<Reply> {
+        self.device.busy_status(command).map(Reply::from)
     }
 
     fn poll_hang_up(&mut self) -> bool {
