@@ -2,6 +2,7 @@
 
 use super::keys::Keys;
 use super::policy::{self, Decision, Export};
+use super::signing::{message, opcert, script, transaction, vote};
 use super::wire::{
     AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, KeyRequest, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY,
     parse,
@@ -10,8 +11,8 @@ use super::{APP_NAME, narrate, rules, screens};
 use crate::apdu::Command;
 use crate::keys::Seed;
 use crate::ledger::{
-    App, CLA, Dialect, Entry, Firmware, INS_SERIAL, INS_VERSION, Settings, Stop, Turn, Version, require,
-    status, version_or_serial,
+    Answered, App, CLA, Dialect, Entry, Firmware, INS_SERIAL, INS_VERSION, Settings, Stop, Turn, Version,
+    require, status, version_or_serial,
 };
 
 /// The version of the app that is emulated.
@@ -32,9 +33,12 @@ struct CardanoApp {
 enum Call {
     #[default]
     Idle,
-    BulkExport {
-        keys_to_come: u32,
-    },
+    /// With the number of keys to come.
+    BulkExport(u32),
+    Script(script::Script),
+    Transaction(Box<transaction::Transaction>),
+    Vote(vote::Vote),
+    Message(Box<message::Message>),
 }
 
 impl Firmware for CardanoApp {
@@ -72,71 +76,88 @@ impl Firmware for CardanoApp {
         if command.cla != CLA {
             return Err(Stop::Unknown(status::BAD_CLASS));
         }
-        match (command.ins, std::mem::take(&mut self.call)) {
-            (INS_VERSION | INS_SERIAL, Call::Idle) => version_or_serial(command, VERSION),
-            (INS_ADDRESS, Call::Idle) => self.derive_address(command, turn),
-            (INS_KEY, Call::Idle) => self.export_key(command, None, turn),
-            (INS_KEY, Call::BulkExport { keys_to_come }) => {
-                self.export_key(command, Some(keys_to_come), turn)
+        let (keys, idle) = (&mut self.keys, |data| (data, Call::Idle));
+        let (data, call) = match (command.ins, std::mem::take(&mut self.call)) {
+            (INS_VERSION | INS_SERIAL, Call::Idle) => idle(version_or_serial(command, VERSION)?),
+            (INS_ADDRESS, Call::Idle) => idle(derive_address(command, keys, turn)?),
+            (opcert::INS, Call::Idle) => idle(opcert::handle(command, keys, turn)?),
+            (INS_KEY, Call::Idle) => next(Call::BulkExport, export_key(None, command, keys, turn))?,
+            (INS_KEY, Call::BulkExport(due)) => {
+                next(Call::BulkExport, export_key(Some(due), command, keys, turn))?
             }
-            (0x12 | 0x21..=0x24, Call::Idle) => Err(Stop::NotEmulated(status::UNKNOWN_INSTRUCTION)),
-            (_, Call::Idle) => Err(Stop::Unknown(status::UNKNOWN_INSTRUCTION)),
-            (_, Call::BulkExport { .. }) => Err(Stop::still_in_call("a bulk export")),
-        }
+            (script::INS, Call::Idle) => next(Call::Script, script::handle(None, command, keys, turn))?,
+            (script::INS, Call::Script(open)) => {
+                next(Call::Script, script::handle(Some(open), command, keys, turn))?
+            }
+            (transaction::INS, Call::Idle) => {
+                next(Call::Transaction, transaction::handle(None, command, keys, turn))?
+            }
+            (transaction::INS, Call::Transaction(open)) => {
+                next(Call::Transaction, transaction::handle(Some(open), command, keys, turn))?
+            }
+            (vote::INS, Call::Idle) => next(Call::Vote, vote::handle(None, command, keys, turn))?,
+            (vote::INS, Call::Vote(open)) => next(Call::Vote, vote::handle(Some(open), command, keys, turn))?,
+            (message::INS, Call::Idle) => next(Call::Message, message::handle(None, command, keys, turn))?,
+            (message::INS, Call::Message(open)) => {
+                next(Call::Message, message::handle(Some(open), command, keys, turn))?
+            }
+            (_, Call::Idle) => return Err(Stop::Unknown(status::UNKNOWN_INSTRUCTION)),
+            (_, Call::BulkExport(_)) => return Err(Stop::still_in_call("a bulk export")),
+            (_, Call::Script(_)) => return Err(Stop::still_in_call("a script")),
+            (_, Call::Transaction(_)) => return Err(Stop::still_in_call("a transaction")),
+            (_, Call::Vote(_)) => return Err(Stop::still_in_call("a vote")),
+            (_, Call::Message(_)) => return Err(Stop::still_in_call("a message")),
+        };
+        self.call = call;
+        Ok(data)
     }
 }
 
-impl CardanoApp {
-    /// `due` is the number of keys left in the open bulk export, if there is one.
-    fn export_key(
-        &mut self,
-        command: Command<'_>,
-        due: Option<u32>,
-        turn: &mut Turn<'_>,
-    ) -> Result<Vec<u8>, Stop> {
-        require!(!command.data.is_empty(), reset, "a key request had no data");
-        match (command.p1, command.p2, due) {
-            (P1_FIRST_KEY, 0, None) | (P1_NEXT_KEY, 0, Some(_)) => {}
-            (P1_FIRST_KEY, 0, _) => return Err(Stop::wrong_state("a first key came within a bulk export")),
-            (P1_NEXT_KEY, 0, _) => return Err(Stop::wrong_state("a next key came with no bulk export open")),
-            _ => return Err(Stop::bad_parameters("a key request needs P1 00 or 01, and P2 00")),
-        }
-        let KeyRequest { path, more } = parse(command.data, KeyRequest::read)?;
-        let (export, keys_to_come) = match (due, more) {
-            (Some(due), None) => (Export::Bulk, due - 1),
-            (Some(_), Some(_)) => return Err(Stop::bad_data("only the first key may bring a key count")),
-            (None, None | Some(0)) => (Export::Single, 0),
-            (None, Some(more)) => {
-                require!((more as usize) < MAX_BULK, bad_data, "a bulk export has {MAX_BULK} keys at most");
-                screens::bulk(turn, more + 1);
-                (Export::Bulk, more)
-            }
-        };
-        let class = rules::class_of(&path).map_err(|cause| match (due, export) {
-            (None, Export::Bulk) => {
-                Stop::reset(cause).within("the first path of an approved bulk export is denied")
-            }
-            _ => Stop::denied(cause),
-        })?;
+/// The reply's data, and what the app is in the middle of after it.
+fn next<T>(as_call: fn(T) -> Call, answered: Answered<T>) -> Result<(Vec<u8>, Call), Stop> {
+    answered.map(|(data, open)| (data, open.map_or(Call::Idle, as_call)))
+}
 
-        screens::key(turn, class, &path, policy::for_key(class, &path, export, turn.settings));
-        if keys_to_come > 0 {
-            self.call = Call::BulkExport { keys_to_come };
-        }
-        Ok(self.keys.at(&path).to_bytes().into())
+/// `due` is the number of keys left in the open bulk export, if there is one.
+fn export_key(due: Option<u32>, command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Answered<u32> {
+    require!(!command.data.is_empty(), reset, "a key request had no data");
+    match (command.p1, command.p2, due) {
+        (P1_FIRST_KEY, 0, None) | (P1_NEXT_KEY, 0, Some(_)) => {}
+        (P1_FIRST_KEY, 0, _) => return Err(Stop::wrong_state("a first key came within a bulk export")),
+        (P1_NEXT_KEY, 0, _) => return Err(Stop::wrong_state("a next key came with no bulk export open")),
+        _ => return Err(Stop::bad_parameters("a key request needs P1 00 or 01, and P2 00")),
     }
+    let KeyRequest { path, more } = parse(command.data, KeyRequest::read)?;
+    let (export, keys_to_come) = match (due, more) {
+        (Some(due), None) => (Export::Bulk, due - 1),
+        (Some(_), Some(_)) => return Err(Stop::bad_data("only the first key may bring a key count")),
+        (None, None | Some(0)) => (Export::Single, 0),
+        (None, Some(more)) => {
+            require!((more as usize) < MAX_BULK, bad_data, "a bulk export has {MAX_BULK} keys at most");
+            screens::bulk(turn, more + 1);
+            (Export::Bulk, more)
+        }
+    };
+    let class = rules::class_of(&path).map_err(|cause| match (due, export) {
+        (None, Export::Bulk) => {
+            Stop::reset(cause).within("the first path of an approved bulk export is denied")
+        }
+        _ => Stop::denied(cause),
+    })?;
 
-    fn derive_address(&mut self, command: Command<'_>, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
-        require!(command.p2 == 0, bad_parameters, "an address request needs P2 00");
-        let request = parse(command.data, AddressRequest::read)?;
-        let action = AddressAction::from_p1(command.p1)
-            .ok_or_else(|| Stop::bad_parameters("an address request needs P1 01 or 02"))?;
-        rules::check_address(&request)?;
-        let decision =
-            policy::for_address(&request, action, turn.settings).unwrap_or(Decision::WarnAndReview);
+    screens::key(turn, class, &path, policy::for_key(class, &path, export, turn.settings));
+    Ok((keys.at(&path).to_bytes().into(), (keys_to_come > 0).then_some(keys_to_come)))
+}
 
-        let address = self.keys.address(&request)?;
-        screens::address(turn, &request, &address, action, decision);
-        Ok(if action == AddressAction::Return { address.0 } else { Vec::new() })
-    }
+fn derive_address(command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
+    require!(command.p2 == 0, bad_parameters, "an address request needs P2 00");
+    let request = parse(command.data, AddressRequest::read)?;
+    let action = AddressAction::from_p1(command.p1)
+        .ok_or_else(|| Stop::bad_parameters("an address request needs P1 01 or 02"))?;
+    rules::check_address(&request)?;
+    let decision = policy::for_address(&request, action, turn.settings).unwrap_or(Decision::WarnAndReview);
+
+    let address = keys.address(&request)?;
+    screens::address(turn, &request, &address, action, decision);
+    Ok(if action == AddressAction::Return { address.0 } else { Vec::new() })
 }

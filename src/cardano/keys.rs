@@ -1,6 +1,6 @@
 use std::collections::HashMap;
 
-use super::address::Address;
+use super::address::{Address, Credential, Network};
 use super::rules::class_of;
 use super::wire::{AddressRequest, Kind, Staking};
 use crate::keys::ed25519::{ExtendedKey, PrivateNode};
@@ -41,6 +41,11 @@ impl Keys {
             matches!((request.kind, &request.staking), (Kind::BaseWithStakeScript, Staking::Pointer(_)));
         require!(!slipped, reset, "a base address had a pointer in place of its stake script");
         Ok(request.address(|path| self.at(path)))
+    }
+
+    /// A path must be that of a stake key.
+    pub fn reward_address(&mut self, network: Network, stake: &Credential) -> Address {
+        AddressRequest::reward(network, stake.clone()).address(|path| self.at(path))
     }
 
     pub fn sign(&mut self, path: &DerivationPath, message: &[u8]) -> [u8; 64] {

@@ -12,6 +12,7 @@ mod narrate;
 mod policy;
 mod rules;
 mod screens;
+mod signing;
 mod wire;
 
 pub use address::{Address, Credential, Network, Pointer};

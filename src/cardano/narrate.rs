@@ -1,7 +1,10 @@
-use super::wire::{AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, P1_FIRST_KEY, P1_NEXT_KEY, parse};
-use super::{Address, AddressRequest};
+use super::address::Address;
+use super::signing::{message, opcert, script, transaction, vote};
+use super::wire::{
+    AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, KeyRequest, P1_FIRST_KEY, P1_NEXT_KEY, parse,
+};
 use crate::apdu::{Command, Narration, Reply};
-use crate::ledger::Dialect;
+use crate::ledger::{Dialect, or_malformed};
 
 pub(super) const DIALECT: Dialect = Dialect { command: describe_command, data: describe_data };
 
@@ -32,17 +35,13 @@ fn describe_command(command: Command<'_>) -> Option<String> {
                 AddressAction::Return => "return",
                 AddressAction::Show => "show",
             };
-            let kind = match request.kind {
-                Kind::BaseWithStakeKey | Kind::BaseWithStakeScript => "base",
-                Kind::Pointer => "pointer",
-                Kind::Enterprise => "enterprise",
-                Kind::Byron => "Byron",
-                Kind::RewardKey | Kind::RewardScript => "reward",
-            };
-            let mut owners: Vec<_> = request.paths().map(|(path, _)| path.to_string()).collect();
-            owners.extend(request.has_script().then(|| "a script".into()));
-            Some(format!("{verb} the {kind} address of {}", owners.join(" and ")))
+            Some(format!("{verb} {}", request.describe()))
         }
+        script::INS => or_malformed("script", script::describe(command)),
+        transaction::INS => or_malformed("transaction", transaction::describe(command)),
+        opcert::INS => or_malformed("operational certificate", opcert::describe(command)),
+        vote::INS => or_malformed("vote", vote::describe(command)),
+        message::INS => or_malformed("message", message::describe(command)),
         _ => None,
     }
 }
@@ -54,6 +53,18 @@ fn describe_data(command: Command<'_>, data: &[u8]) -> Option<String> {
             Some(format!("key {}, chain code {}", hex::encode(&data[..32]), hex::encode(&data[32..])))
         }
         (INS_ADDRESS, ..=LONGEST_ADDRESS) => Some(format!("address {}", Address(data.to_vec()))),
+        (script::INS, 28) => Some(format!("script hash {}", hex::encode(data))),
+        (transaction::INS, 32) => Some(format!("transaction id {}", hex::encode(data))),
+        (vote::INS, 32) => Some(format!("vote hash {}", hex::encode(data))),
+        (transaction::INS | opcert::INS | vote::INS, 64) => Some(format!("signature {}", hex::encode(data))),
+        (transaction::INS, 96) => Some(format!(
+            "auxiliary data hash {}, signature {}",
+            hex::encode(&data[..32]),
+            hex::encode(&data[32..])
+        )),
+        (message::INS, 228) => {
+            Some(format!("signature {}, key {}", hex::encode(&data[..64]), hex::encode(&data[64..96])))
+        }
         _ => None,
     }
 }

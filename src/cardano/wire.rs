@@ -152,6 +152,20 @@ impl AddressRequest {
         }
     }
 
+    /// In words, with none of the device's keys.
+    pub(super) fn describe(&self) -> String {
+        let kind = match self.kind {
+            Kind::BaseWithStakeKey | Kind::BaseWithStakeScript => "base",
+            Kind::Pointer => "pointer",
+            Kind::Enterprise => "enterprise",
+            Kind::Byron => "Byron",
+            Kind::RewardKey | Kind::RewardScript => "reward",
+        };
+        let mut owners: Vec<_> = self.paths().map(|(path, _)| path.to_string()).collect();
+        owners.extend(self.has_script().then(|| "a script".into()));
+        format!("the {kind} address of {}", owners.join(" and "))
+    }
+
     pub(super) fn has_script(&self) -> bool {
         matches!(self.payment, Some(Credential::Script(_)))
             || matches!(self.staking, Staking::Credential(Credential::Script(_)))

@@ -32,7 +32,7 @@ pub(crate) use host::{Session, sized};
 pub(crate) use menu::{Entry, Settings};
 pub use review::{Answer, Review, ReviewRecord};
 pub use screen::{Button, Page, Screen};
-pub(crate) use stop::{Stop, require};
+pub(crate) use stop::{Answered, Stop, or_malformed, require};
 pub(crate) use turn::Turn;
 pub use wire::{AppInfo, Version};
 pub(crate) use wire::{ByteOrder, CLA, Dialect, INS_SERIAL, INS_VERSION, read_path, write_path};

@@ -69,3 +69,17 @@ macro_rules! require {
     };
 }
 pub(crate) use require;
+
+/// How a command of a call ends: with the reply's data, and the call if it stays open.
+pub(crate) type Answered<Call> = Result<(Vec<u8>, Option<Call>), Stop>;
+
+/// A command of `call` in words, or else what is wrong with it.
+pub(crate) fn or_malformed(call: &str, words: Result<String, Stop>) -> Option<String> {
+    match words {
+        Ok(words) => Some(words),
+        Err(Stop::Refused(_, cause) | Stop::Reset(cause)) => {
+            Some(format!("a malformed {call} command: {cause}"))
+        }
+        Err(_) => None,
+    }
+}

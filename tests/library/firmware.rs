@@ -108,6 +108,12 @@ fn the_cardano_app_replays_every_key_and_address_case() {
 }
 
 #[test]
+fn the_cardano_app_replays_every_signing_case() {
+    let Some(cases) = recorded::cardano_signing() else { return };
+    assert_eq!(replay(&cases), 2203);
+}
+
+#[test]
 fn the_fio_app_replays_every_key_case() {
     let mut cases = recorded::fio();
     cases.retain(|case| !case.name.starts_with("other-call-open-"));
@@ -137,7 +143,7 @@ fn is_same_page(lines: &[String], events: &[String]) -> bool {
 #[test]
 fn pages_break_and_titles_shorten_where_the_devices_do() {
     let (seed, mut count) = (Seed::for_tests(), 0);
-    for line in include_str!("../vectors/pages.jsonl").lines().filter(|line| !line.contains("message-")) {
+    for line in include_str!("../vectors/pages.jsonl").lines() {
         let case: PagedCase = serde_json::from_str(line).unwrap();
         let app = if case.app == "fio" { fio::app(&seed, Default::default()) } else { cardano::app(&seed) };
         let mut device = Device::new(app);
@@ -153,5 +159,5 @@ fn pages_break_and_titles_shorten_where_the_devices_do() {
             count += pages.len();
         }
     }
-    assert!(count > 50, "{count}");
+    assert_eq!(count, 252);
 }

@@ -113,6 +113,7 @@ fn notices_name_resets_and_missing_instructions() {
     let mut device = device();
     device.handle_command(&unhex("d710000000"));
     assert!(device.poll_notice().unwrap().contains("no data"));
-    assert_eq!(device.handle_command(&unhex("d721000000")), Some(Outcome::Reply(Status(0x6e03).into())));
+    let mut device = Device::new(fio::app(&Seed::for_tests(), fio::AppVersion::V0_0_3));
+    assert_eq!(device.handle_command(&unhex("d720000000")), Some(Outcome::Reply(Status(0x6e03).into())));
     assert!(device.poll_notice().unwrap().contains("not emulated"));
 }

@@ -1,5 +1,9 @@
 //! The firmware recordings.
 
+use std::io::Write;
+use std::sync::LazyLock;
+
+use hollowkey::keys::TEST_MNEMONIC;
 use hollowkey::ledger::{Button, Device, ReviewMode};
 use hollowkey::{Seed, cardano, fio};
 use serde::Deserialize;
@@ -38,11 +42,15 @@ pub struct Step {
 impl Case {
     /// A device as the case found it, which waits for its buttons.
     pub fn device(&self) -> Device {
-        let seed = Seed::from_mnemonic(&self.mnemonic, &self.passphrase).unwrap();
+        // Stretching a mnemonic takes longer than most cases do.
+        static USUAL_SEED: LazyLock<Seed> = LazyLock::new(Seed::for_tests);
+        let is_usual = self.mnemonic == TEST_MNEMONIC && self.passphrase.is_empty();
+        let other = (!is_usual).then(|| Seed::from_mnemonic(&self.mnemonic, &self.passphrase).unwrap());
+        let seed = other.as_ref().unwrap_or(&USUAL_SEED);
         let app = match (self.app.as_str(), self.settings.app_version.as_deref()) {
-            ("cardano", _) => cardano::app(&seed),
-            (_, None) => fio::app(&seed, fio::AppVersion::V1_0_7),
-            (_, Some(_)) => fio::app(&seed, fio::AppVersion::V0_0_3),
+            ("cardano", _) => cardano::app(seed),
+            (_, None) => fio::app(seed, fio::AppVersion::V1_0_7),
+            (_, Some(_)) => fio::app(seed, fio::AppVersion::V0_0_3),
         };
         let mut device = Device::new(app).with_review_mode(ReviewMode::Ask);
         if self.settings.expert {
@@ -62,6 +70,17 @@ impl Step {
 
 pub fn cardano() -> Vec<Case> {
     parse(include_str!("../../vectors/cardano.jsonl"))
+}
+
+/// The file is too large for the published package, so there it is missing.
+pub fn cardano_signing() -> Option<Vec<Case>> {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vectors/cardano-signing.jsonl");
+    let lines = std::fs::read_to_string(path);
+    if lines.is_err() {
+        assert!(std::env::var_os("CI").is_none(), "{path} is missing");
+        let _ = writeln!(std::io::stderr(), "NOT RUN: {path} is missing; it is in the repository");
+    }
+    lines.ok().as_deref().map(parse)
 }
 
 pub fn fio() -> Vec<Case> {
