@@ -12,7 +12,7 @@ use crate::apdu::Command;
 use crate::keys::Seed;
 use crate::ledger::{
     Answered, App, CLA, Dialect, Entry, Firmware, INS_SERIAL, INS_VERSION, Settings, Stop, Turn, Version,
-    require, status, version_or_serial,
+    next_call, require, status, version_or_serial,
 };
 
 /// The version of the app that is emulated.
@@ -81,25 +81,29 @@ impl Firmware for CardanoApp {
             (INS_VERSION | INS_SERIAL, Call::Idle) => idle(version_or_serial(command, VERSION)?),
             (INS_ADDRESS, Call::Idle) => idle(derive_address(command, keys, turn)?),
             (opcert::INS, Call::Idle) => idle(opcert::handle(command, keys, turn)?),
-            (INS_KEY, Call::Idle) => next(Call::BulkExport, export_key(None, command, keys, turn))?,
+            (INS_KEY, Call::Idle) => next_call(Call::BulkExport, export_key(None, command, keys, turn))?,
             (INS_KEY, Call::BulkExport(due)) => {
-                next(Call::BulkExport, export_key(Some(due), command, keys, turn))?
+                next_call(Call::BulkExport, export_key(Some(due), command, keys, turn))?
             }
-            (script::INS, Call::Idle) => next(Call::Script, script::handle(None, command, keys, turn))?,
+            (script::INS, Call::Idle) => next_call(Call::Script, script::handle(None, command, keys, turn))?,
             (script::INS, Call::Script(open)) => {
-                next(Call::Script, script::handle(Some(open), command, keys, turn))?
+                next_call(Call::Script, script::handle(Some(open), command, keys, turn))?
             }
             (transaction::INS, Call::Idle) => {
-                next(Call::Transaction, transaction::handle(None, command, keys, turn))?
+                next_call(Call::Transaction, transaction::handle(None, command, keys, turn))?
             }
             (transaction::INS, Call::Transaction(open)) => {
-                next(Call::Transaction, transaction::handle(Some(open), command, keys, turn))?
+                next_call(Call::Transaction, transaction::handle(Some(open), command, keys, turn))?
             }
-            (vote::INS, Call::Idle) => next(Call::Vote, vote::handle(None, command, keys, turn))?,
-            (vote::INS, Call::Vote(open)) => next(Call::Vote, vote::handle(Some(open), command, keys, turn))?,
-            (message::INS, Call::Idle) => next(Call::Message, message::handle(None, command, keys, turn))?,
+            (vote::INS, Call::Idle) => next_call(Call::Vote, vote::handle(None, command, keys, turn))?,
+            (vote::INS, Call::Vote(open)) => {
+                next_call(Call::Vote, vote::handle(Some(open), command, keys, turn))?
+            }
+            (message::INS, Call::Idle) => {
+                next_call(Call::Message, message::handle(None, command, keys, turn))?
+            }
             (message::INS, Call::Message(open)) => {
-                next(Call::Message, message::handle(Some(open), command, keys, turn))?
+                next_call(Call::Message, message::handle(Some(open), command, keys, turn))?
             }
             (_, Call::Idle) => return Err(Stop::Unknown(status::UNKNOWN_INSTRUCTION)),
             (_, Call::BulkExport(_)) => return Err(Stop::still_in_call("a bulk export")),
@@ -111,11 +115,6 @@ impl Firmware for CardanoApp {
         self.call = call;
         Ok(data)
     }
-}
-
-/// The reply's data, and what the app is in the middle of after it.
-fn next<T>(as_call: fn(T) -> Call, answered: Answered<T>) -> Result<(Vec<u8>, Call), Stop> {
-    answered.map(|(data, open)| (data, open.map_or(Call::Idle, as_call)))
 }
 
 /// `due` is the number of keys left in the open bulk export, if there is one.

@@ -6,7 +6,8 @@ use super::wire::{
 use crate::apdu::{Command, Narration, Reply};
 use crate::ledger::{Dialect, or_malformed};
 
-pub(super) const DIALECT: Dialect = Dialect { command: describe_command, data: describe_data };
+pub(super) const DIALECT: Dialect =
+    Dialect { command: describe_command, data: describe_data, status: |_| None };
 
 /// Puts an exchange with the Cardano app into words.
 pub fn narrate(command: &[u8], reply: Option<&Reply>) -> Narration {

@@ -1,21 +1,20 @@
 //! The virtual FIO app.
 
-use std::cell::OnceCell;
-
-use super::policy::{self, CHAIN, Decision};
+use super::decrypt::{self, Decryption};
+use super::key::key_string;
+use super::keys::Keys;
+use super::policy::{self, Decision};
+use super::signing::{self, Transaction};
 use super::wire::{self, Display, INS_KEY};
-use super::{APP_NAME, key_string};
+use super::{APP_NAME, narrate};
 use crate::apdu::Command;
 use crate::keys::Seed;
-use crate::keys::slip10::{Curve, PrivateNode};
 use crate::ledger::{
-    App, CLA, Dialect, Entry, Firmware, INS_SERIAL, INS_VERSION, Settings, Stop, Turn, Version, status,
-    version_or_serial,
+    App, ByteOrder, CLA, Dialect, Entry, Fields, Firmware, INS_SERIAL, INS_VERSION, Settings, Stop, Turn,
+    Version, next_call, status, version_or_serial,
 };
 
 const BUFFER_SIZE: usize = 260;
-const INS_SIGN: u8 = 0x20;
-const INS_DECRYPT: u8 = 0x30;
 
 /// The versions of the app that are emulated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,7 +23,7 @@ pub enum AppVersion {
     /// 1.0.7, whose path indices are little-endian.
     #[default]
     V1_0_7,
-    /// 0.0.3, whose path indices are big-endian.
+    /// 0.0.3, whose path indices are big-endian. It signs in an unrelated way, which is not emulated.
     V0_0_3,
 }
 
@@ -43,14 +42,22 @@ impl AppVersion {
 
 /// The virtual FIO app, holding the keys of `seed`.
 pub fn app(seed: &Seed, version: AppVersion) -> App {
-    App(Box::new(FioApp { version, master: PrivateNode::master(Curve::K1, seed), chain: OnceCell::new() }))
+    App(Box::new(FioApp { version, keys: Keys::new(seed), call: Call::Idle }))
 }
 
 struct FioApp {
     version: AppVersion,
-    master: PrivateNode,
-    /// The parent of every key, derived at the first request so that starting stays quick.
-    chain: OnceCell<PrivateNode>,
+    keys: Keys,
+    call: Call,
+}
+
+/// What the app is in the middle of.
+#[derive(Default)]
+enum Call {
+    #[default]
+    Idle,
+    Transaction(Box<Transaction>),
+    Decryption(Decryption),
 }
 
 impl Firmware for FioApp {
@@ -67,7 +74,15 @@ impl Firmware for FioApp {
     }
 
     fn dialect(&self) -> Dialect {
-        wire::DIALECT
+        narrate::DIALECT
+    }
+
+    fn in_call(&self) -> bool {
+        !matches!(self.call, Call::Idle)
+    }
+
+    fn end_call(&mut self) {
+        self.call = Call::Idle;
     }
 
     fn execute(&mut self, bytes: &[u8], turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
@@ -76,14 +91,32 @@ impl Firmware for FioApp {
         }
         let command = Command::parse_short(bytes).ok_or(Stop::Unknown(status::MALFORMED))?;
         match (command.ins, self.version) {
-            _ if command.cla != CLA => Err(Stop::Unknown(status::BAD_CLASS)),
-            (INS_VERSION | INS_SERIAL, _) => version_or_serial(command, self.version()),
-            (INS_KEY, _) => self.export_key(command, turn),
-            (INS_SIGN, _) | (INS_DECRYPT, AppVersion::V1_0_7) => {
-                Err(Stop::NotEmulated(status::UNKNOWN_INSTRUCTION))
-            }
-            _ => Err(Stop::Unknown(status::UNKNOWN_INSTRUCTION)),
+            _ if command.cla != CLA => return Err(Stop::Unknown(status::BAD_CLASS)),
+            (INS_VERSION | INS_SERIAL | INS_KEY, _) | (signing::INS | decrypt::INS, AppVersion::V1_0_7) => {}
+            (signing::INS, _) => return Err(Stop::NotEmulated(status::UNKNOWN_INSTRUCTION)),
+            _ => return Err(Stop::Unknown(status::UNKNOWN_INSTRUCTION)),
         }
+        let keys = &self.keys;
+        let (data, call) = match (command.ins, std::mem::take(&mut self.call)) {
+            (signing::INS, Call::Idle) => {
+                next_call(Call::Transaction, signing::handle(None, command, keys, turn))?
+            }
+            (signing::INS, Call::Transaction(open)) => {
+                next_call(Call::Transaction, signing::handle(Some(open), command, keys, turn))?
+            }
+            (decrypt::INS, Call::Idle) => {
+                next_call(Call::Decryption, decrypt::handle(None, command, keys, turn))?
+            }
+            (decrypt::INS, Call::Decryption(open)) => {
+                next_call(Call::Decryption, decrypt::handle(Some(open), command, keys, turn))?
+            }
+            (INS_KEY, Call::Idle) => (self.export_key(command, turn)?, Call::Idle),
+            (_, Call::Idle) => (version_or_serial(command, self.version())?, Call::Idle),
+            (_, Call::Transaction(_)) => return Err(Stop::still_in_call("a transaction")),
+            (_, Call::Decryption(_)) => return Err(Stop::still_in_call("a decryption")),
+        };
+        self.call = call;
+        Ok(data)
     }
 }
 
@@ -92,13 +125,12 @@ impl FioApp {
         let display = Display::from_p1(command.p1).filter(|_| command.p2 == 0);
         let display =
             display.ok_or_else(|| Stop::bad_parameters("a key request needs P1 01 or 02, and P2 00"))?;
-        let path = wire::byte_order(self.version()).and_then(|order| wire::parse_path(command.data, order));
-        let path = path.ok_or_else(|| Stop::bad_data("the data is not a path"))?;
-        let index = policy::check_path(&path).map_err(|refusal| Stop::denied(refusal.reason))?;
+        let order = wire::byte_order(self.version()).unwrap_or(ByteOrder::Little);
+        let path = Fields::whole(command.data, order, wire::read_path)?;
 
-        let key = self.chain.get_or_init(|| self.master.derive(&CHAIN)).child(index).public().key;
+        let key = self.keys.at(&path)?.public();
         let text = key_string(&key);
-        let decision = policy::decide(index, display);
+        let decision = policy::decide(&path, display);
         if decision == Decision::WarnAndReview {
             turn.warn();
             turn.show("Export public key", path.to_string());

@@ -1,6 +1,8 @@
 use crate::keys::hash::ripemd160;
 use crate::keys::slip10::PublicKey;
 
+const ALPHABET: &[u8; 32] = b".12345abcdefghijklmnopqrstuvwxyz";
+
 /// The `FIO…` form of a key.
 pub fn key_string(key: &PublicKey) -> String {
     let compressed = key.compressed();
@@ -17,7 +19,22 @@ pub(crate) fn is_key_string(text: &str) -> bool {
 
 /// The name of the account, or actor, that the chain gives a key.
 pub fn account_name(key: &PublicKey) -> String {
-    const ALPHABET: &[u8; 32] = b".12345abcdefghijklmnopqrstuvwxyz";
     let letters = key.x().iter().map(|byte| usize::from(byte & 0x1f)).filter(|&letter| letter != 0);
     letters.take(12).map(|letter| char::from(ALPHABET[letter])).collect()
+}
+
+/// A name as the chain packs it: from the top, twelve letters of five bits and one of four.
+pub(super) fn name_text(name: u64) -> String {
+    let letters = (0..12).map(|position| name >> (59 - 5 * position) & 0x1f).chain([name & 0xf]);
+    letters
+        .map(|letter| char::from(ALPHABET[letter as usize]))
+        .collect::<String>()
+        .trim_end_matches('.')
+        .into()
+}
+
+/// For a name of up to twelve letters.
+pub(super) fn name_number(name: &str) -> u64 {
+    let letters = name.bytes().filter_map(|letter| ALPHABET.iter().position(|&known| known == letter));
+    letters.zip(0..12).map(|(letter, position)| (letter as u64) << (59 - 5 * position)).sum()
 }

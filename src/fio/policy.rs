@@ -15,11 +15,11 @@ pub(super) enum Decision {
     WarnAndReview,
 }
 
-pub(super) fn decide(index: u32, display: Display) -> Decision {
-    match (index, display) {
-        (..=USUAL_INDICES, Display::Silent) => Decision::Silent,
-        (..=USUAL_INDICES, Display::Show) => Decision::Review,
-        _ => Decision::WarnAndReview,
+pub(super) fn decide(path: &[u32], display: Display) -> Decision {
+    match (is_unusual(path), display) {
+        (false, Display::Silent) => Decision::Silent,
+        (false, Display::Show) => Decision::Review,
+        (true, _) => Decision::WarnAndReview,
     }
 }
 

@@ -1,9 +1,12 @@
-//! The key command, and exchanges in words.
+//! The fields and codes of the app's commands.
 
-use super::policy::CHAIN;
-use crate::apdu::{Command, Cursor, Narration, Reply, printable};
+use crate::apdu::Status;
 use crate::keys::DerivationPath;
-use crate::ledger::{ByteOrder, Dialect, Version, read_path};
+use crate::ledger::{ByteOrder, Fields, Stop, Version, require};
+
+/// The steps of a transaction are not on the app's list.
+pub(super) const UNLISTED: Status = Status(0x6e08);
+pub(super) const BAD_MAC: Status = Status(0x6e12);
 
 pub(super) const INS_KEY: u8 = 0x10;
 /// A key reply is an uncompressed point, then the key string.
@@ -34,36 +37,23 @@ pub(super) fn byte_order(version: Version) -> Option<ByteOrder> {
     }
 }
 
-pub(super) fn parse_path(data: &[u8], order: ByteOrder) -> Option<DerivationPath> {
-    let mut data = Cursor::new(data);
-    let path = read_path(&mut data, MAX_DEPTH, order)?;
-    data.finish(path)
+/// What `read` makes of the data of a 1.x command, provided that it leaves nothing over.
+pub(super) fn parse<'a, T>(
+    data: &'a [u8],
+    read: impl FnOnce(&mut Fields<'a>) -> Result<T, Stop>,
+) -> Result<T, Stop> {
+    Fields::whole(data, ByteOrder::Little, read)
 }
 
-pub(super) const DIALECT: Dialect = Dialect { command: describe_command, data: describe_data };
-
-/// Puts an exchange with the FIO app into words.
-pub fn narrate(command: &[u8], reply: Option<&Reply>) -> Narration {
-    DIALECT.narrate(command, reply)
+pub(super) fn read_path(data: &mut Fields<'_>) -> Result<DerivationPath, Stop> {
+    data.path(MAX_DEPTH, "the path")
 }
 
-fn describe_command(command: Command<'_>) -> Option<String> {
-    let verb = match (command.ins, Display::from_p1(command.p1)?) {
-        (INS_KEY, Display::Show) => "show and export",
-        (INS_KEY, Display::Silent) => "export",
-        _ => return None,
-    };
-    // One command does not say which version it was meant for, but its first index does.
-    match parse_path(command.data, ByteOrder::Big)? {
-        path if path.first() == CHAIN.first() => Some(format!("{verb} the key {path} (big-endian, for 0.x)")),
-        _ => Some(format!(
-            "{verb} the key {} (little-endian, for 1.x)",
-            parse_path(command.data, ByteOrder::Little)?
-        )),
-    }
-}
+/// The other party to a message: an uncompressed point, not yet known to be on the curve.
+pub(super) type PeerKey = [u8; POINT_LENGTH];
 
-fn describe_data(command: Command<'_>, data: &[u8]) -> Option<String> {
-    (command.ins == INS_KEY && data.len() == REPLY_LENGTH)
-        .then(|| format!("key {}", printable(&data[POINT_LENGTH..])))
+pub(super) fn read_peer_key(data: &mut Fields<'_>) -> Result<PeerKey, Stop> {
+    let key: PeerKey = data.array("the peer's key")?;
+    require!(key[0] == 4, bad_data, "the peer's key must be uncompressed, and so start with 04");
+    Ok(key)
 }

@@ -73,6 +73,14 @@ pub(crate) use require;
 /// How a command of a call ends: with the reply's data, and the call if it stays open.
 pub(crate) type Answered<Call> = Result<(Vec<u8>, Option<Call>), Stop>;
 
+/// The reply's data, and the app's state after it: the call that stays open, or else the idle default.
+pub(crate) fn next_call<T, State: Default>(
+    as_state: fn(T) -> State,
+    answered: Answered<T>,
+) -> Result<(Vec<u8>, State), Stop> {
+    answered.map(|(data, open)| (data, open.map(as_state).unwrap_or_default()))
+}
+
 /// A command of `call` in words, or else what is wrong with it.
 pub(crate) fn or_malformed(call: &str, words: Result<String, Stop>) -> Option<String> {
     match words {

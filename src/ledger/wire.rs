@@ -115,17 +115,20 @@ pub(crate) fn write_path(path: &[u32], order: ByteOrder) -> Vec<u8> {
 pub(crate) struct Dialect {
     pub command: fn(Command<'_>) -> Option<String>,
     pub data: fn(Command<'_>, &[u8]) -> Option<String>,
+    /// For a status word that has a meaning of its own in this app.
+    pub status: fn(Status) -> Option<&'static str>,
 }
 
 impl Dialect {
     /// For the dashboard, whose commands every dialect knows.
-    pub const OS_ONLY: Self = Self { command: |_| None, data: |_, _| None };
+    pub const OS_ONLY: Self = Self { command: |_| None, data: |_, _| None, status: |_| None };
 
     pub fn narrate(self, command: &[u8], reply: Option<&Reply>) -> Narration {
         let reply = match reply {
             None => "no reply".into(),
             Some(reply) if reply.status != Status::OK || reply.data.is_empty() => {
-                status::describe(reply.status)
+                let own = (self.status)(reply.status).map(|meaning| format!("{meaning} ({})", reply.status));
+                own.unwrap_or_else(|| status::describe(reply.status))
             }
             Some(reply) => self
                 .describe_data(command, &reply.data)

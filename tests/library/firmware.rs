@@ -115,9 +115,12 @@ fn the_cardano_app_replays_every_signing_case() {
 
 #[test]
 fn the_fio_app_replays_every_key_case() {
-    let mut cases = recorded::fio();
-    cases.retain(|case| !case.name.starts_with("other-call-open-"));
-    assert_eq!(replay(&cases), 105);
+    assert_eq!(replay(&recorded::fio()), 108);
+}
+
+#[test]
+fn the_fio_app_replays_every_signing_case() {
+    assert_eq!(replay(&recorded::fio_signing()), 140);
 }
 
 #[derive(Deserialize)]

@@ -87,6 +87,10 @@ pub fn fio() -> Vec<Case> {
     parse(include_str!("../../vectors/fio.jsonl"))
 }
 
+pub fn fio_signing() -> Vec<Case> {
+    parse(include_str!("../../vectors/fio-signing.jsonl"))
+}
+
 fn parse(lines: &str) -> Vec<Case> {
     lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
