@@ -17,6 +17,9 @@ from .sysfs import Sysfs
 class Bus:
     folder: Path
 
+    def is_empty(self) -> bool:
+        return not any((self.folder / "dev").iterdir())
+
     def wrap(self, *command: str) -> list[str]:
         """A command line that becomes `command`, in the same process, with this bus as its only USB."""
         mount = ["sh", "-c", 'mount --bind "$0" /sys && exec "$@"', str(self.folder / "sys")]

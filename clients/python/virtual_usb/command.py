@@ -74,7 +74,10 @@ def main() -> NoReturn:
         if not shutil.which(tool):
             parser.error(f"{tool} is missing; install {package}")
 
-    with attach(*arguments.ledger or [Ledger()]) as bus, subprocess.Popen(bus.wrap(*command)) as process:
+    with attach(*arguments.ledger or [Ledger()]) as bus:
+        if bus.is_empty():
+            print("with-usb: no emulator answers yet; start `hollowkey emulate`, or check --ledger", file=sys.stderr)
+        process = subprocess.Popen(bus.wrap(*command))
         # The terminal gives Ctrl-C to the command too, and the bus must outlast it.
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGTERM, lambda *_: process.terminate())
