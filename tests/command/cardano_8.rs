@@ -24,3 +24,16 @@ fn the_multisig_drep_key_needs_app_8() {
     );
     Emulator::start("cardano --app-version 8.0.8 --review reject").run(export).fails(4, "declined");
 }
+
+#[test]
+fn a_command_during_a_review_gets_6980_and_the_review_stays() {
+    const DREP_KEY: &str = "d710000015058000073c80000717800000000000000300000000";
+    let emulator = Emulator::start("cardano --app-version 8.0.8");
+    let mut asking = emulator.connect();
+    asking.send(DREP_KEY);
+    emulator.get("/hollowkey/review");
+    assert_eq!(asking.exchange("d700000000"), "6980");
+    assert_eq!(emulator.connect().exchange("d700000000"), "6980");
+    emulator.control("review/reject");
+    assert_eq!(asking.reply().unwrap(), "6985");
+}
