@@ -1,67 +1,88 @@
 """Ledger's ragger, unmodified, with hollowkey where it would start Speculos."""
 
-import json
+import shutil
+import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from PIL import Image
+
+ONE_TEST = ["--device", "nanosp", "-k", "silent"]
+# As a suite runs that starts its own backend, and takes ragger's functions before any fixture runs.
+OWN_BACKEND = """
+from pathlib import Path
 from ledgered.devices import Devices
 from ragger.backend import SpeculosBackend
-from ragger.error import ExceptionRAPDU
 from ragger.navigator import NanoNavigator, NavInsID
-from speculos.client import ClientException, SpeculosInstance
+from ragger.utils import find_library_application
 
-from emulator import emulate
+ELF = find_library_application(Path("."), "fio", "nanox")
 
-DEVICE = Devices.get_by_name("nanosp")
-
-
-def recorded(app, name):
-    lines = (Path(__file__).parents[2] / f"tests/vectors/{app}.jsonl").read_text().splitlines()
-    step = next(case for case in map(json.loads, lines) if case["name"] == name)["steps"][0]
-    return bytes.fromhex(step["apdu"]), bytes.fromhex(step["data"])
+def test_a_key_is_shown():
+    device = Devices.get_by_name("nanox")
+    with SpeculosBackend(ELF, device, args=["--seed", " ".join(["abandon"] * 11 + ["about"])]) as backend:
+        with backend.exchange_async_raw(bytes.fromhex("d710010015052c000080eb000080000000800000000000000000")):
+            NanoNavigator(backend, device).navigate([NavInsID.RIGHT_CLICK] + [NavInsID.BOTH_CLICK] * 2)
+        assert backend.last_async_response.data.endswith(b"FIO87wawwaniQzqWPmNaCqGkiUNmCAhq9PiGUVNKKjRMTYgoBfKYa")
+"""
 
 
 @pytest.fixture
-def backend(request, monkeypatch):
-    monkeypatch.setattr(SpeculosInstance, "start", lambda self: None)
-    with emulate(request.param) as ledger:
-        ports = ["--api-port", str(ledger.api_port), "--apdu-port", str(ledger.apdu_port)]
-        with SpeculosBackend(Path("no-firmware"), DEVICE, args=ports) as backend:
-            yield backend
+def app(tmp_path_factory):
+    project = tmp_path_factory.mktemp("checkout")
+    shutil.copytree(Path(__file__).with_name("ragger_app"), project, dirs_exist_ok=True)
+    (project / ".git").mkdir()
+    return project
 
 
-def navigate(backend, *instructions):
-    NanoNavigator(backend, DEVICE).navigate(list(instructions))
+def run(project, *arguments):
+    """The output of pytest there, and its last line."""
+    command = [sys.executable, "-m", "pytest", "--quiet", *arguments]
+    output = subprocess.run(command, cwd=project, capture_output=True, text=True, check=False).stdout
+    return output, output.splitlines()[-1]
 
 
-@pytest.mark.parametrize("backend", ["cardano"], indirect=True)
-def test_a_silent_key_needs_no_buttons(backend):
-    apdu, key = recorded("cardano", "key-shelley-account-0")
-    assert backend.exchange_raw(apdu).data == key
-    with backend.exchange_async_raw(apdu) as answered_at_once:
-        assert answered_at_once
+def test_one_option_runs_a_suite_on_both_models(app):
+    output, summary = run(app, "--hollowkey", "tests", "--device", "all_nano", "-k", "not golden")
+    assert summary.startswith("8 passed"), output
+    assert "no firmware was run" in output
+    with socket.socket() as port:
+        assert port.connect_ex(("127.0.0.1", 5000)) != 0, "a device was left running"
 
 
-@pytest.mark.parametrize(
-    ("backend", "app", "case"),
-    [("cardano", "cardano", "key-payment-external"), ("fio", "fio", "key-shown-approve")],
-    indirect=["backend"],
-)
-def test_buttons_approve_and_decline(backend, app, case):
-    apdu, key = recorded(app, case)
-    with backend.exchange_async_raw(apdu) as answered_at_once:
-        assert not answered_at_once
-        navigate(backend, NavInsID.BOTH_CLICK, NavInsID.BOTH_CLICK)
-    assert backend.last_async_response.data == key
-
-    with pytest.raises(ExceptionRAPDU) as declined, backend.exchange_async_raw(apdu):
-        navigate(backend, NavInsID.BOTH_CLICK, NavInsID.RIGHT_CLICK, NavInsID.BOTH_CLICK)
-    assert declined.value.status == 0x6E09
-    backend.wait_for_home_screen()
+def test_without_the_option_nothing_changes(app):
+    output, summary = run(app, *ONE_TEST)
+    assert "Missing ELF" in output
+    assert "hollowkey stood in" not in output
+    assert "1 error" in summary
 
 
-@pytest.mark.parametrize("backend", ["cardano"], indirect=True)
-def test_a_review_that_nobody_answers_times_out(backend):
-    with pytest.raises((TimeoutError, ClientException)):
-        backend.exchange_raw(recorded("cardano", "key-payment-external")[0], tick_timeout=2)
-    assert backend.compare_screen_with_text("Export public key")
+def test_other_models_are_refused_by_name(app):
+    assert "the model `stax` is not emulated" in run(app, "--hollowkey", "--device", "stax", "-k", "silent")[0]
+
+
+def test_an_app_that_nothing_names_is_named_by_the_option(app):
+    (app / "Makefile").write_text("APPNAME = Bitcoin\n")
+    assert "the app `Bitcoin` is not emulated" in run(app, "--hollowkey", *ONE_TEST)[0]
+    assert run(app, "--hollowkey-app", "cardano", *ONE_TEST)[1].startswith("1 passed")
+
+
+def test_golden_screenshots_fail_unless_they_are_skipped(app):
+    golden = app / "snapshots/nanosp/test_golden_screenshots"
+    golden.mkdir(parents=True)
+    Image.new("RGB", (128, 64)).save(golden / "00000.png")
+    output, summary = run(app, "--hollowkey", "--device", "nanosp", "-k", "golden")
+    assert summary.startswith("1 failed")
+    assert "pass --hollowkey-skip-snapshots" in output
+
+    output, summary = run(app, "--hollowkey-skip-snapshots", "--device", "nanosp", "-k", "golden")
+    assert summary.startswith("1 passed")
+    assert "screenshots were not compared" in output
+
+
+def test_a_suite_that_starts_its_own_backend(tmp_path):
+    (tmp_path / "test_own.py").write_text(OWN_BACKEND)
+    output, summary = run(tmp_path, "--hollowkey")
+    assert summary.startswith("1 passed"), output

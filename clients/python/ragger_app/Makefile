@@ -1,0 +1,1 @@
+APPNAME = "Cardano ADA"

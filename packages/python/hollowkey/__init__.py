@@ -1,0 +1,18 @@
+"""Virtual Ledger and Cryptnox devices for a wallet's tests."""
+
+from ._devices import Card, Ledger
+from ._process import Error, command_path
+from ._replies import Call, CardState, Exchange, LedgerState, Review, Screen
+
+__all__ = [
+    "Call",
+    "Card",
+    "CardState",
+    "Error",
+    "Exchange",
+    "Ledger",
+    "LedgerState",
+    "Review",
+    "Screen",
+    "command_path",
+]
