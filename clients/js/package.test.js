@@ -64,6 +64,22 @@ test("reviews are answered whole or by the buttons", async (t) => {
   await assert.rejects(ledger.review({ waitMs: 1 }), /no review came within 1 ms/);
 });
 
+test("a call is answered before it comes, or while it waits", async (t) => {
+  const { ledger, transport } = await connected(t);
+  await ledger.willReject({ at: "Confirm export public key?" });
+  assert.equal(status(await transport.exchange(PAYMENT_KEY)), "6e09");
+  assert.equal((await ledger.call()).end, "declined");
+  await ledger.willApprove();
+  assert.equal(status(await transport.exchange(PAYMENT_KEY)), "9000");
+
+  for (const [answer, end, word] of [["approve", "completed", "9000"], ["reject", "declined", "6e09"]]) {
+    const [reply, call] = await Promise.all([transport.exchange(PAYMENT_KEY), ledger[answer]()]);
+    assert.deepEqual([call.end, status(reply)], [end, word]);
+  }
+  await assert.rejects(ledger.approve({ waitMs: 1 }), /within 1 ms/);
+  assert.equal((await ledger.setRandom(new Uint8Array(16))).device, "ledger");
+});
+
 test("a Ledger is locked, faulted, switched and reset", async (t) => {
   const { ledger, transport } = await connected(t);
   await ledger.lock();

@@ -55,7 +55,7 @@ export interface Device<State> extends AsyncDisposable {
 }
 
 export interface Wait {
-  /** After this long the promise is rejected. 5000 by default. */
+  /** After a pause this long the promise is rejected. 5000 by default. */
   waitMs?: number;
 }
 
@@ -128,9 +128,11 @@ export interface Review {
 export interface Call {
   /** A `question` is a screen that can be declined. */
   screens: (Screen & { question: boolean })[];
+  /** How many screens came after the first 5,000. */
+  omitted?: number;
   /** Null while it is open. */
   end: "completed" | "declined" | "refused" | "reset" | "interrupted" | null;
-  /** Why the device refused or reset. */
+  /** Why it did not complete. */
   cause: string | null;
 }
 
