@@ -6,7 +6,7 @@ use super::failure::{Failure, Result};
 use super::wallet::Wallet;
 use crate::apdu::{Reply, Status};
 use crate::keys::text::{from_hex, is_blank};
-use crate::ledger::{Answer, AppInfo, status};
+use crate::ledger::{Answer, AppInfo, CLA, status};
 
 const FORMAT: u32 = 1;
 
@@ -47,6 +47,9 @@ pub struct Step {
     /// Only where the device reset, quit or stayed silent.
     #[serde(default, skip_serializing)]
     pub outcome: Option<String>,
+    /// Only where the device drew random bytes: those that it drew.
+    #[serde(default, skip_serializing)]
+    pub random: Option<Hex>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -76,12 +79,18 @@ impl Step {
             sw,
             answers: Vec::new(),
             outcome: None,
+            random: None,
         }
     }
 
     pub fn reply(&self) -> Option<Reply> {
         let status = Status(u16::from_be_bytes(self.sw.as_ref()?.0[..].try_into().ok()?));
         Some(Reply { data: self.data.0.clone(), status })
+    }
+
+    /// Both apps number their signing and decrypting instructions from 20.
+    pub fn uses_a_private_key(&self) -> bool {
+        matches!(self.apdu.0[..], [CLA, 0x20..=0x30, ..])
     }
 
     pub fn was_declined(&self) -> bool {

@@ -96,7 +96,7 @@ fn the_firmware_recordings_replay_in_process_and_on_a_served_device() {
     );
     assert_eq!(
         run("replay tests/vectors/fio.jsonl --device emulator").ok(),
-        "no difference: 105 replayed, 3 skipped\n"
+        "no difference: 108 replayed, 0 skipped\n"
     );
     let emulator = Emulator::start("cardano --review approve");
     assert!(

@@ -8,8 +8,10 @@ use crate::cli::failure::{Failure, Result};
 use crate::cli::input;
 use crate::cli::recording::{self, Case, Step};
 use crate::cli::terminal::{console, interrupt};
+use crate::cli::wallet::Wallet;
 use crate::keys::{Seed, TEST_MNEMONIC};
 use crate::ledger::{self, AppInfo, CLA, Device, INS_VERSION, ReviewMode};
+use crate::{cardano, fio};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,7 +21,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// A file from `export --record`, or - for stdin
+    /// A file from `export --record` or a firmware recording, or - for stdin
     file: PathBuf,
 
     /// Run only the cases whose name contains this
@@ -49,7 +51,13 @@ pub fn run(args: &Args) -> Result<()> {
     let verdicts: Vec<Verdict> = if args.device.spec(wallet)? == DeviceSpec::Emulator {
         cases.iter().map(|case| on_emulator(case, &args.device)).collect::<Result<_>>()?
     } else {
-        on_device(&cases, &mut Tap::new(args.device.connect(wallet)?, wallet, args.device.trace))?
+        let mut transport = Tap::new(args.device.connect(wallet)?, wallet, args.device.trace);
+        if !args.device.spec(wallet)?.is_emulated()
+            && cases.iter().flat_map(|case| &case.steps).any(Step::uses_a_private_key)
+        {
+            require_test_seed(wallet, &mut transport)?;
+        }
+        on_device(&cases, &mut transport)?
     };
     let same = verdicts.iter().filter(|&verdict| *verdict == Verdict::Same).count();
     if same == 0 {
@@ -81,19 +89,43 @@ fn on_emulator(case: &Case, args: &DeviceArgs) -> Result<Verdict> {
             } else {
                 ReviewMode::Approve
             });
+            device.set_next_random(step.random.as_ref().map_or(&[], |bytes| &bytes.0));
             step.answers.iter().for_each(|&answer| device.answer_next_review(answer));
         });
         let reply = transport.exchange(&step.apdu.0).ok();
-        if device.with(Device::poll_notice).as_deref() == Some(Device::NOT_EMULATED) {
+        let cause = device.with(|device| device.cause().map(String::from));
+        if cause.as_deref() == Some(Device::NOT_EMULATED) {
             console::note(format_args!(
                 "skipped {}: step {number} needs an instruction that is not emulated",
                 case.name
             ));
             return Ok(Verdict::Skipped);
         }
-        compare(case, number, step, reply.as_ref())?;
+        compare(case, number, step, reply.as_ref(), cause)?;
     }
     Ok(Verdict::Same)
+}
+
+/// A recording must never get a signature out of a device that may hold funds.
+fn require_test_seed(wallet: Wallet, transport: &mut impl Transport) -> Result<()> {
+    let first_key = |transport: &mut dyn Transport| -> Result<Vec<u8>> {
+        Ok(match wallet {
+            Wallet::Fio => {
+                fio::Client::connect(transport)?.export_key(&"44'/235'/0'/0/0".parse()?)?.compressed().into()
+            }
+            _ => {
+                cardano::Client::connect(transport)?.export_key(&"1852'/1815'/0'".parse()?)?.to_bytes().into()
+            }
+        })
+    };
+    if first_key(transport)?
+        == first_key(&mut InProcess::new(wallet.virtual_ledger(&Seed::for_tests(), None)?))?
+    {
+        return Ok(());
+    }
+    Err(Failure::input(
+        "the recording signs, and this device does not hold the public test seed, so none of it was sent; use --device emulator, or a spare device set up with `abandon … about`",
+    ))
 }
 
 /// A device that is not ours to set up runs the cases that suit it as it is.
@@ -116,7 +148,7 @@ fn on_device(cases: &[Case], transport: &mut impl Transport) -> Result<Vec<Verdi
                     case.name
                 ));
             }
-            compare(case, number, step, Some(&transport.exchange(&step.apdu.0)?))?;
+            compare(case, number, step, Some(&transport.exchange(&step.apdu.0)?), None)?;
         }
         verdicts.push(Verdict::Same);
     }
@@ -127,15 +159,23 @@ fn suits(case: &Case, open: Option<&AppInfo>) -> Result<bool> {
     let has_test_seed =
         case.mnemonic.as_ref().is_none_or(|mnemonic| mnemonic == TEST_MNEMONIC) && case.passphrase.is_empty();
     let leaves_app_running = case.steps.iter().all(|step| step.outcome.is_none() && step.reply().is_some());
+    let draws_nothing = case.steps.iter().all(|step| step.random.is_none());
     let mut recorded = case.app.virtual_ledger(&Seed::from_bytes(&[0; 16])?, None)?.app_info();
     recorded.version = case.settings.app_version.clone().unwrap_or(recorded.version);
     Ok(has_test_seed
         && leaves_app_running
+        && draws_nothing
         && !case.settings.expert
         && open.is_none_or(|open| *open == recorded))
 }
 
-fn compare(case: &Case, number: usize, step: &Step, reply: Option<&Reply>) -> Result<()> {
+fn compare(
+    case: &Case,
+    number: usize,
+    step: &Step,
+    reply: Option<&Reply>,
+    cause: Option<String>,
+) -> Result<()> {
     let (command, recorded) = (&step.apdu.0, step.reply());
     // The OS adds flags to an app's name that depend on the device and not on the app.
     let app_named = |reply: Option<&Reply>| {
@@ -153,8 +193,9 @@ fn compare(case: &Case, number: usize, step: &Step, reply: Option<&Reply>) -> Re
         format!("{bytes}  # {}", case.app.narrate(command, reply).reply)
     };
     let (name, words) = (case.name.escape_debug(), case.app.narrate(command, None).command);
+    let cause = cause.map(|cause| format!("  cause     {cause}\n")).unwrap_or_default();
     let report = format!(
-        "{name}, step {number}:\n  command   {}  # {words}\n  recorded  {}\n  device    {}\n",
+        "{name}, step {number}:\n  command   {}  # {words}\n  recorded  {}\n  device    {}\n{cause}",
         hex::encode(command),
         line(recorded.as_ref()),
         line(reply),
