@@ -8,6 +8,7 @@ mod export;
 mod files;
 mod served_controls;
 mod served_ledger;
+mod served_signing;
 mod speculos;
 mod state_file;
 mod support;

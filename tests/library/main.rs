@@ -8,5 +8,6 @@ mod hid;
 mod ledger_clients;
 mod ledger_controls;
 mod recordings;
+mod signing;
 mod support;
 mod watch;
