@@ -1,13 +1,18 @@
+use std::sync::LazyLock;
 use std::time::Duration;
 
-use super::{Hostile, Script};
+use super::{Hostile, Script, recorded};
 use crate::apdu::{Command, InProcess, Outcome, Status, VirtualDevice};
 use crate::cardano::{AddressRequest, Credential, Network, Pointer};
+use crate::fio::AppVersion::{V0_0_3, V1_0_7};
 use crate::keys::ed25519::ExtendedKey;
 use crate::keys::slip10::{Curve, PublicKey};
 use crate::keys::{DerivationPath, HARDENED, Seed};
-use crate::ledger::{Answer, Button, Device, Fault, Font, ReviewMode};
+use crate::ledger::{Answer, App, Button, CallAnswer, Device, Fault, Font, ReviewMode};
 use crate::{cardano, fio};
+
+/// That of most recordings, so that their encrypted messages open.
+static SEED: LazyLock<Seed> = LazyLock::new(Seed::for_tests);
 
 /// Headers and data.
 const COMMANDS: [(&str, &str); 12] = [
@@ -29,8 +34,14 @@ const COMMANDS: [(&str, &str); 12] = [
 ];
 
 fn device(script: &mut Script<'_>) -> Device {
-    let seed = Seed::from_bytes(&[1; 16]).unwrap();
-    Device::new(cardano::app(&seed)).with_app(fio::app(&seed, script.pick(fio::AppVersion::ALL)))
+    let seed = &*SEED;
+    // The versions that sign come up most.
+    let cardano =
+        script.pick::<fn(&Seed) -> App>(&[cardano::app, cardano::app, cardano::app, cardano::app_8]);
+    let fio = script.pick(&[V1_0_7, V1_0_7, V1_0_7, V0_0_3]);
+    let device =
+        Device::new(cardano(seed)).with_app(fio::app(seed, fio)).with_randomness(|bytes| bytes.fill(7));
+    if script.byte() % 2 == 1 { device.with_expert_mode() } else { device }
 }
 
 fn command(script: &mut Script<'_>) -> Vec<u8> {
@@ -41,22 +52,40 @@ fn command(script: &mut Script<'_>) -> Vec<u8> {
     if script.byte() < 200 { whole } else { script.damage(whole) }
 }
 
+fn send(device: &mut Device, command: &[u8], is_waiting: &mut bool) {
+    match device.handle_command(command) {
+        None => assert!(!std::mem::replace(is_waiting, true), "two commands wait at once"),
+        Some(Outcome::Reply(reply)) => {
+            assert!(reply.status == Status::OK || reply.data.is_empty());
+            let words = device.narrate(command, Some(&reply));
+            let text = [&words.command, &words.reply, device.cause().unwrap_or_default()].concat();
+            assert!(!words.reply.is_empty() && !text.contains(char::is_control), "{text:?}");
+        }
+        Some(_) => {}
+    }
+}
+
+fn collect_outcome(device: &mut Device, is_waiting: &mut bool) {
+    if device.poll_outcome().is_some() {
+        assert!(std::mem::take(is_waiting), "an outcome came for no command");
+    }
+}
+
 /// Whatever is done to it, a waiting command ends once, the text fits, and the app recovers.
 pub fn ledger_device(input: &[u8]) {
     let script = &mut Script(input);
     let mut device = device(script).with_review_mode(ReviewMode::Ask);
     let mut is_waiting = false;
     while script.has_more() {
-        match script.byte() % 24 {
-            0..8 => {
-                let command = command(script);
-                match device.handle_command(&command) {
-                    None => assert!(!std::mem::replace(&mut is_waiting, true), "two commands wait at once"),
-                    Some(Outcome::Reply(reply)) => {
-                        assert!(reply.status == Status::OK || reply.data.is_empty());
-                        assert!(!device.narrate(&command, Some(&reply)).reply.is_empty());
-                    }
-                    Some(_) => {}
+        match script.byte() % 26 {
+            0..8 => send(&mut device, &command(script), &mut is_waiting),
+            24.. => {
+                let (app, commands) = recorded::conversation(script);
+                assert!(device.open_app(app));
+                for command in commands {
+                    device.answer_call(CallAnswer::Approve);
+                    collect_outcome(&mut device, &mut is_waiting);
+                    send(&mut device, &command, &mut is_waiting);
                 }
             }
             8..16 => device.handle_button(script.pick(&[Button::Left, Button::Right, Button::Both])),
@@ -89,17 +118,11 @@ pub fn ledger_device(input: &[u8]) {
                 device.plug_in();
             }
         }
-        if device.poll_outcome().is_some() {
-            assert!(std::mem::take(&mut is_waiting), "an outcome came for no command");
+        collect_outcome(&mut device, &mut is_waiting);
+        while let Some(page) = device.poll_page() {
+            let fits = |line: &String| Font::Regular.width(line).min(Font::Bold.width(line)) <= 128;
+            assert!(page.lines.len() <= 4 && page.lines.iter().all(fits));
         }
-        assert!(
-            device.page().lines.len() <= 4
-                && device
-                    .page()
-                    .lines
-                    .iter()
-                    .all(|line| Font::Regular.width(line).min(Font::Bold.width(line)) <= 128)
-        );
     }
     device.reset();
     assert_eq!(device.poll_outcome().is_some(), is_waiting);
@@ -177,4 +200,14 @@ pub fn ledger_hosts(input: &[u8]) {
     if let Ok(key) = fio::Client::connect(&mut wire).and_then(|mut client| client.show_key(&path(script))) {
         assert!(PublicKey::from_sec1(Curve::K1, key.uncompressed()).is_some());
     }
+}
+
+#[test]
+fn an_undamaged_recording_reaches_a_signature() {
+    let first_fio_case = [1, 0, 0, 0];
+    let (app, commands) = recorded::conversation(&mut Script(&first_fio_case));
+    let mut device = device(&mut Script(&[]));
+    assert!(device.open_app(app));
+    commands.iter().for_each(|command| send(&mut device, command, &mut false));
+    assert!(device.call().unwrap().body_of("Sign with").is_some());
 }

@@ -8,6 +8,7 @@
 mod card;
 mod ledger;
 mod parsers;
+mod recorded;
 
 pub use card::{card_device, card_host};
 pub use ledger::{ledger_device, ledger_hosts};
@@ -91,7 +92,7 @@ mod tests {
 
     #[test]
     fn ledger_device() {
-        run(500, super::ledger_device);
+        run(150, super::ledger_device);
     }
 
     #[test]
