@@ -2,11 +2,14 @@
 
 import assert from "node:assert/strict";
 import { execFile, execFileSync } from "node:child_process";
+import { createRequire } from "node:module";
 import test from "node:test";
 import { promisify } from "node:util";
 
 import { commandPath, emulate } from "hollowkey";
 import { chromium } from "playwright-core";
+
+const { Ada, HARDENED, Networks } = createRequire(import.meta.url)("@cardano-foundation/ledgerjs-hw-app-cardano");
 
 const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
 
@@ -31,7 +34,7 @@ async function visit(t, wallet) {
     return promisify(execFile)(commandPath(), args, { env }).then(() => 0, ({ code }) => code);
   };
   const click = (name) => page.getByRole("button", { name, exact: true }).click();
-  return { page, hollowkey, click, complaints };
+  return { device, page, hollowkey, click, complaints };
 }
 
 test("the Ledger's page", async (t) => {
@@ -56,7 +59,6 @@ test("the Ledger's page", async (t) => {
   await page.keyboard.press("ArrowDown");
   await shows("Address (1/2)");
   await page.getByText("waiting for the user").waitFor();
-  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
   await click("Approve");
   assert.equal(await approved, 0);
   await page.getByText("Reviews so far").click();
@@ -79,6 +81,35 @@ test("the Ledger's page", async (t) => {
   await click("Reset");
   await shows("is ready");
   await page.getByText("Nothing yet").waitFor();
+  assert.deepEqual(complaints, []);
+});
+
+test("a transaction so far, and the cause of its denial", async (t) => {
+  const { device, page, click, complaints } = await visit(t, "cardano");
+  const output = (network) => ({
+    amount: 12_500_000,
+    destination: { type: "third_party", params: { addressHex: `6${network}${"5c".repeat(28)}` } },
+  });
+  const inputs = [{ txHashHex: "3b".repeat(32), outputIndex: 0, path: [1852 + HARDENED, 1815 + HARDENED, HARDENED, 0, 0] }];
+  const ada = new Ada(await device.transport());
+  const pay = (outputs) => ada.signTransaction({ signingMode: "ordinary_transaction", tx: { network: Networks.Mainnet, inputs, outputs, fee: 170_000 } });
+  const call = page.locator("#call");
+
+  const denied = assert.rejects(pay([output(1), output(0)]), { code: 0x6e10 });
+  await click("Approve");
+  await click("Continue");
+  await denied;
+  await call.getByText("output 2: the address is on network 0 and the transaction on network 1").waitFor();
+
+  const signed = pay([output(1)]);
+  await click("Approve");
+  await call.getByText("This call so far").waitFor();
+  await call.getByText("12.500000 ADA").waitFor();
+  await page.getByAltText("Send to address").waitFor();
+  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+  await click("Approve the rest");
+  assert.equal((await signed).witnesses.length, 1);
+  await call.getByText("completed").waitFor();
   assert.deepEqual(complaints, []);
 });
 

@@ -53,6 +53,7 @@ pub(super) fn state(device: &Device) -> Value {
         "expert": device.is_expert(),
         "review_mode": device.review_mode(),
         "review": device.current_review(),
+        "has_call": device.call().is_some(),
         "screen": device.page().lines,
         "faults": device.pending_faults().map(fault).collect::<Vec<_>>(),
     })

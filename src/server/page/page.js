@@ -1,12 +1,13 @@
 // Text from the device goes into the page as text nodes, never as markup.
 
 /** @typedef {{title: string, body: string}} Screen */
+/** @typedef {{screens: Screen[], omitted?: number, end: ?string, cause: ?string}} Call */
 /** @typedef {{nth: number, fault: string, status?: string, ms?: number}} Fault */
 /** @typedef {{id: number, command: string, reply: string, status: ?string, pending: boolean}} Exchange */
 /**
  * @typedef {{device: "ledger", app: string, version: string, apps: string[], locked: boolean,
- *   plugged_in: boolean, expert: boolean, review_mode: string, review: ?{screens: Screen[]},
- *   screen: string[], faults: Fault[]}} Ledger
+ *   plugged_in: boolean, expert: boolean, review_mode: string, review: ?{screens: Screen[], plain?: boolean},
+ *   screen: string[], faults: Fault[], has_call: boolean}} Ledger
  * @typedef {{device: "cryptnox", version: string, inserted: boolean, initialized: boolean,
  *   key_source: ?string, pin_tries: ?number, needs_power_cycle: boolean, channel_open: boolean,
  *   authenticated: boolean, k1_path: string, r1_path: string, xpub_allowed: boolean,
@@ -70,7 +71,9 @@ function drawLedger(state) {
 
   fillList("review", (state.review?.screens ?? []).map(({ title, body }) => [title, body]));
   byId("no-review").hidden = Boolean(state.review);
-  byId("approve").disabled = byId("reject").disabled = !state.review;
+  byId("approve").textContent = state.review?.plain ? "Continue" : "Approve";
+  byId("approve").disabled = !state.review;
+  byId("reject").disabled = !state.review || Boolean(state.review.plain);
   byId("review-mode").value = state.review_mode;
 
   offer("lock", state.locked ? "Unlock" : "Lock", state.locked ? "unlock" : "lock");
@@ -83,6 +86,19 @@ function drawLedger(state) {
   }));
   byId("faults").replaceChildren(...state.faults.map(({ nth, fault, status, ms }) =>
     element("li", `Command ${nth} from now: ${fault} ${status ?? (ms === undefined ? "" : `${ms} ms`)}`)));
+}
+
+/** @param {?Call} call */
+function drawCall(call) {
+  byId("call").hidden = !call;
+  if (!call) return;
+  byId("call-heading").textContent = call.end ? "The last call" : "This call so far";
+  byId("call-end").textContent = call.end ?? "";
+  const more = call.omitted ? [["…", `${call.omitted} more screens`]] : [];
+  fillList("call-screens", [...call.screens.map(({ title, body }) => [title, body]), ...more]);
+  byId("call-screens").scrollTop = byId("call-screens").scrollHeight;
+  byId("call-cause").textContent = call.cause;
+  byId("call-answers").hidden = Boolean(call.end);
 }
 
 /** @param {Card} state */
@@ -107,10 +123,10 @@ function drawCard(state) {
   ]);
 }
 
-/** @param {{screens: Screen[], answer: ?string}[]} reviews */
+/** @param {{screens: Screen[], answer: ?string, plain?: boolean}[]} reviews */
 function drawReviews(reviews) {
-  byId("reviews").replaceChildren(...reviews.map(({ screens, answer }) => {
-    const outcome = answer === null ? "Unanswered" : answer === "approve" ? "Approved" : "Declined";
+  byId("reviews").replaceChildren(...reviews.map(({ screens, answer, plain }) => {
+    const outcome = answer === null ? "Unanswered" : plain ? "Read" : answer === "approve" ? "Approved" : "Declined";
     return element("li", element("strong", `${outcome}: `), screens.map(({ title, body }) => `${title} ${body}`).join(" · "));
   }));
 }
@@ -137,6 +153,7 @@ async function refresh() {
   byId("cryptnox").hidden = state.device !== "cryptnox";
   if (state.device === "ledger") {
     drawIfChanged("state", state, drawLedger);
+    drawIfChanged("call", state.has_call ? await read("call") : null, drawCall);
     if (document.querySelector("details[open]")) drawIfChanged("reviews", (await read("reviews")).reviews, drawReviews);
   } else {
     drawIfChanged("state", state, drawCard);
