@@ -1,4 +1,4 @@
-//! The served Ledger beside a bare TCP echo: round trip, start-up and memory.
+//! The served Ledger beside a bare TCP echo: round trip, signing, start-up and memory.
 //!
 //! The echo is this same program, started again with `--echo`, so that both cross a process.
 
@@ -16,6 +16,7 @@ const EXCHANGES_A_ROUND: usize = 2000;
 const STARTS: usize = 51;
 /// The accounts that leave with no review.
 const ACCOUNTS: usize = 101;
+const PAYMENTS_A_ROUND: usize = 200;
 const REQUEST: usize = 4 + 18;
 const REPLY: usize = 4 + 64 + 2;
 
@@ -45,7 +46,16 @@ impl Served {
     }
 
     fn emulator() -> Self {
-        Self::start(hollowkey().args(["emulate", "cardano", "--apdu-port", "0", "--api-port", "0"]))
+        Self::start(hollowkey().args([
+            "emulate",
+            "cardano",
+            "--apdu-port",
+            "0",
+            "--api-port",
+            "0",
+            "--review",
+            "approve",
+        ]))
     }
 
     fn on(self, core: usize) -> Self {
@@ -63,6 +73,14 @@ impl Served {
         reply
     }
 
+    fn sign(&mut self, frames: &[Vec<u8>]) {
+        let mut reply = [0; REPLY];
+        for frame in frames {
+            let length = self.stream.write_all(frame).and_then(|()| self.stream.read(&mut reply)).unwrap();
+            assert!(reply[..length].ends_with(&[0x90, 0]));
+        }
+    }
+
     fn median_microseconds(&mut self, exchanges: usize) -> f64 {
         median((0..exchanges).map(|_| timed(|| self.export()).1 * 1e6).collect())
     }
@@ -72,6 +90,33 @@ impl Drop for Served {
     fn drop(&mut self) {
         let _ = self.process.kill().and_then(|()| self.process.wait());
     }
+}
+
+/// The frames of a payment as ledgerjs sends them: two inputs with a witness each, a TTL, one output of
+/// change, and the rest to someone else.
+fn payment(outputs: u32) -> Vec<Vec<u8>> {
+    let key = |role: u8, index: u8| format!("058000073c8000071780000000{role:08x}{index:08x}");
+    let counts = [2, outputs, 0, 0, 0, 0, 0, 0, 2].map(|count| format!("{count:08x}")).concat();
+    let head = |destination: String| ("210330", format!("00{destination}00000000001e8480000000000101"));
+    let (foreign, close) = (head(format!("010000003901{}", "07".repeat(56))), ("210333", String::new()));
+
+    let mut commands = vec![
+        ("000000", String::new()),
+        ("210100", format!("0000000000000001012d964a0902{}03{counts}", "01".repeat(9))),
+    ];
+    commands.extend([0, 1].map(|index| ("210200", format!("{}{index:08x}", "aa".repeat(32)))));
+    commands.extend((1..outputs).flat_map(|_| [foreign.clone(), close.clone()]));
+    commands.extend([head(format!("020001{}22{}", key(1, 0), key(2, 0))), close]);
+    commands.extend([
+        ("210400", "0000000000029810".into()),
+        ("210500", "0000000008000000".into()),
+        ("210a00", String::new()),
+    ]);
+    commands.extend([0, 1].map(|index| ("210f00", key(0, index))));
+    let frame = |(header, data): (&str, String)| {
+        format!("{:08x}d7{header}{:02x}{data}", 5 + data.len() / 2, data.len() / 2)
+    };
+    commands.into_iter().map(|command| hex::decode(frame(command)).unwrap()).collect()
 }
 
 fn pin(process: u32, core: usize) {
@@ -106,7 +151,7 @@ fn main() {
         first_answer(&start_echo)
     );
 
-    let mut emulator = Served::emulator();
+    let (mut emulator, usual) = (Served::emulator(), payment(2));
     assert!(emulator.export().ends_with(&[0x90, 0]));
     // Waking another core can cost more than all the rest, and left alone the scheduler places each
     // server by chance. So both are held on the client's core, and then on another.
@@ -116,13 +161,16 @@ fn main() {
             let (mut echo, mut emulator) = (start_echo().on(core), Served::emulator().on(core));
             // The device remembers keys, so only a new one has to work each account out.
             let first_time = emulator.median_microseconds(ACCOUNTS);
+            let payments = (0..PAYMENTS_A_ROUND).map(|_| timed(|| emulator.sign(&usual)).1 * 1e6);
+            let a_command_of_a_payment = median(payments.collect()) / usual.len() as f64;
             [
                 echo.median_microseconds(EXCHANGES_A_ROUND),
                 emulator.median_microseconds(EXCHANGES_A_ROUND),
                 first_time,
+                a_command_of_a_payment,
             ]
         };
-        let rounds: Vec<[f64; 3]> = (0..ROUNDS).map(round).collect();
+        let rounds: Vec<[f64; 4]> = (0..ROUNDS).map(round).collect();
         let ratio = |figure: usize| median(rounds.iter().map(|round| round[figure] / round[0]).collect());
         println!(
             "{placement}: the echo takes {:.1} µs",
@@ -130,6 +178,7 @@ fn main() {
         );
         println!("  an account export         {:.2} times that", ratio(1));
         println!("  the first time it is made {:.2} times that", ratio(2));
+        println!("  a payment                 {:.2} times its {} round trips", ratio(3), usual.len());
     }
 
     emulator = emulator.on(0);
@@ -137,6 +186,15 @@ fn main() {
         while emulator.exchanges < total {
             emulator.export();
         }
-        println!("resident after {total:>7}      {}", mebibytes(memory(&emulator.process, "VmRSS")));
+        println!("resident after {total:>7} exports   {}", mebibytes(memory(&emulator.process, "VmRSS")));
+    }
+    let resident = |emulator: &Served| mebibytes(memory(&emulator.process, "VmRSS"));
+    for outputs in [6_553, 65_535] {
+        emulator.sign(&payment(outputs));
+        println!("resident after {outputs:>7} outputs   {}", resident(&emulator));
+    }
+    for (more, total) in [(10_000, 10_000), (90_000, 100_000)] {
+        (0..more).for_each(|_| emulator.sign(&usual));
+        println!("resident after {total:>7} payments  {}", resident(&emulator));
     }
 }
