@@ -14,6 +14,8 @@ pub enum Event<'a> {
     /// A string, or `true` or `false`.
     Text(&'a str),
     Number(u64),
+    /// `null`, or a number that is negative or has a fraction.
+    Other,
 }
 
 /// Tells `listen` of every value in `text`, with its field's name. Values may follow each other,
@@ -86,15 +88,15 @@ impl<'de> Visitor<'de> for Walker<'_> {
         self.tell(Event::Number(number))
     }
 
-    fn visit_i64<E>(self, _: i64) -> Result<(), E> {
-        Ok(())
+    fn visit_i64<E>(mut self, _: i64) -> Result<(), E> {
+        self.tell(Event::Other)
     }
 
-    fn visit_f64<E>(self, _: f64) -> Result<(), E> {
-        Ok(())
+    fn visit_f64<E>(mut self, _: f64) -> Result<(), E> {
+        self.tell(Event::Other)
     }
 
-    fn visit_unit<E>(self) -> Result<(), E> {
-        Ok(())
+    fn visit_unit<E>(mut self) -> Result<(), E> {
+        self.tell(Event::Other)
     }
 }

@@ -144,6 +144,8 @@ fn parse_origin(text: &str) -> Result<DerivationPath, KeyError> {
 fn parse_branches(text: &str) -> Result<Vec<Branch>, KeyError> {
     let (steps, wildcard) = match text.split_once('*') {
         None => (text, None),
+        // BIP388's short form.
+        Some(("", "*")) => ("<0;1>", Some(FIRST_INDICES)),
         Some((steps, "")) if steps.is_empty() || steps.ends_with('/') => (steps, Some(FIRST_INDICES)),
         Some((_, "'" | "h" | "H")) => return Err(KeyError::HardenedStep),
         Some(_) => return Err(KeyError::Descriptor),

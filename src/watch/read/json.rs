@@ -23,6 +23,7 @@ struct Object {
     is_multisig: bool,
     /// Yoroi and ledgerjs write a path as numbers.
     path: Vec<u32>,
+    path_has_other_values: bool,
     /// Bitcoin Core's, for a descriptor's `*`: the last index, or the first and the last.
     range: Vec<u32>,
 }
@@ -52,6 +53,8 @@ pub fn read(text: &str, lines_above: usize) -> Result<Entries, KeyError> {
 
 impl Reader {
     fn handle(&mut self, name: &str, event: Event<'_>) -> Result<(), KeyError> {
+        self.object.path_has_other_values |=
+            name == "path" && !matches!(event, Event::Number(..=0xffff_ffff));
         match event {
             Event::Open => {
                 let object = Object {
@@ -64,6 +67,7 @@ impl Reader {
             Event::Close => self.close()?,
             Event::Text(text) => self.text(name, text)?,
             Event::Number(number) => self.number(name, number),
+            Event::Other => {}
         }
         Ok(())
     }
@@ -109,7 +113,10 @@ impl Reader {
         if object.record.is_signing_key() {
             return Err(KeyError::Private);
         }
-        if !object.path.is_empty() {
+        if !object.path.is_empty() && object.record.has_key() {
+            if object.path_has_other_values {
+                return Err(KeyError::Inconsistent);
+            }
             object.record.set(Field::Path, &DerivationPath::from(&object.path[..]).to_string());
         }
         let mut inside = self.entries.0.split_off(object.first_entry);

@@ -70,9 +70,11 @@ impl Reader {
             .or_else(|| line.rsplit_once(|c| is_blank(c) || DELIMITERS.contains(&c)));
         let (field, value) = match labelled {
             Some((label, value)) => (Field::named(label), value),
-            None => (is_path(line).then_some(Field::Path), line),
+            None => (None, line),
         };
-        let Some(field) = field else { return Ok(()) };
+        // A path is known by its shape, whatever it is called.
+        let is_a_path = || value.contains('/') && is_path(value.trim_matches(is_blank));
+        let Some(field) = field.or_else(|| is_a_path().then_some(Field::Path)) else { return Ok(()) };
         self.is_multisig |= field == Field::Type && names::script(value) == Some(Script::Multisig);
         if field != Field::Type && self.labelled.has(field) {
             self.flush()?;

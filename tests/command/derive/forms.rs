@@ -98,6 +98,8 @@ fn one_key_is_read_however_it_was_saved() {
         format!("Account 1 zpub = \"{zpub}\""),
         format!("xpub: {key}\nzpub: {zpub}"),
         format!("p2wpkh: {key}"),
+        format!("wpkh({key}/**)"),
+        format!("Derived at (BIP84): m/84'/0'/0'\n{key}"),
         format!("xpub: {key}\nDerivation: m/84'/0'/0'"),
         format!("m/84'/0'/0' => {key}"),
         format!("\"Note\";\"XPUB\";\"Path\"\n\"a; b\";\"{key}\";\"m/84'/0'/0'\""),
@@ -218,6 +220,7 @@ fn damage_is_refused_with_its_cause() {
         (input("own.csv").replace(",231a", ",231b"), "disagree"),
         (input("own-table.txt").replace(" 231a", " 231b"), "disagree"),
         (format!("xpub: {key}\npath: m/44h/0h/0h\nxpub: {}", xpub("44h/0h/0h")), "disagree"),
+        (input("yoroi-qr.json").replace("2147485500", "null"), "disagree"),
         (input("labelled-xpub.txt").replace("Cat", "Cot"), "checksum"),
         (format!("# mine\n\n{}", input("electrum.json").replace("\"standard\",", "\"standard\"")), "line 12"),
     ] {

@@ -95,6 +95,9 @@ fn path_counts_from_a_descriptors_key_and_keeps_to_its_shape() {
     let text = input("descriptor.txt");
     assert_eq!(derive(&text, "1/3").warns("beyond").first(), address("wpkh(_)", "84h/0h/0h/1/3"));
     derive(&input("own-descriptor.txt"), "0-1/3000").without_doubt();
+    let bare = format!("wpkh({})", xpub("84h/0h/0h"));
+    assert_eq!(derive(&bare, "").warns("0/0-19").ok().trim(), address("wpkh(_)", "84h/0h/0h"));
+    assert_eq!(derive(&bare, "0/0").warns("no steps after its key").first(), FIRST_SEGWIT);
     for path in ["3", "m", "7/0", "0-2/0", "0/0/0"] {
         assert_eq!(follow_advice(&text, derive(&text, path).fails(2, "0/0-19")).first(), FIRST_SEGWIT);
         derive(&text, &format!("{path} --as key")).warns("0/0-19");

@@ -54,7 +54,8 @@ pub fn plan(found: &Found, request: &Request<'_>) -> Result<Plan, Refusal> {
     let kind = request.asked_kind().unwrap_or(purpose.default_kind());
     let network = request.asked_network().unwrap_or(purpose.network);
     let usual = paths::usual(&found.facts.branches, purpose.level, kind);
-    let pattern = request.path.unwrap_or(&usual);
+    let own_key = PathPattern::below(&[], &[]);
+    let pattern = request.path.unwrap_or(if describes_one_key(found) { &own_key } else { &usual });
     let name = words::key(found, &purpose);
     let case =
         Case { found, facts: &found.facts, purpose, request, kind, network, pattern, usual: &usual, name };
@@ -80,6 +81,10 @@ pub fn plan(found: &Found, request: &Request<'_>) -> Result<Plan, Refusal> {
         }
     }
     Ok(Plan { pattern: pattern.clone(), kind, network, warnings })
+}
+
+fn describes_one_key(found: &Found) -> bool {
+    found.is_described() && found.facts.branches.is_empty()
 }
 
 struct Case<'a> {
@@ -227,6 +232,9 @@ impl Case<'_> {
             "PATH counts from the descriptor's key, and its addresses are at paths such as {own}, not {asked}"
         );
         match paths::fit(&self.facts.branches, self.pattern) {
+            _ if describes_one_key(self.found) && self.goes_below() => Warn(format!(
+                "the descriptor has no steps after its key, so {asked} goes beyond it; some wallets assume /0/*, and others watch only PATH m"
+            )),
             Fit::Within => Fine,
             Fit::Outside if self.kind != Kind::Key && self.request.target.is_none() => {
                 redirect(cause, "For its addresses", own)
