@@ -174,12 +174,18 @@ fn not_searched(text: &str) -> Option<(&'static str, &'static str)> {
     from_base58check(text).filter(|bytes| matches!(bytes.len(), 21 | 22)).map(|_| OTHER_COIN)
 }
 
-/// The parts of a Shelley address, by which a search says why it failed.
+/// The parts of a Cardano address, by which a search says why it failed.
 #[cfg(feature = "cli")]
 impl Target {
     /// Whether a script controls the funds, so that no key gives the address.
     pub(crate) fn is_of_script(&self) -> bool {
         self.shelley_bytes().is_some_and(|bytes| bytes[0] & 0x10 != 0)
+    }
+
+    /// Whether it is a Byron address with an encrypted path inside, which no Ledger makes. The
+    /// path takes over 30 bytes, so the length tells.
+    pub(crate) fn is_of_daedalus(&self) -> bool {
+        self.kind == Kind::Byron && self.text.len() > 90
     }
 
     /// For a base address, the enterprise address of its payment key.

@@ -35,7 +35,12 @@ impl Entries {
     }
 
     /// Makes one entry of the descriptors of each key and script.
-    pub fn finish(self, if_empty: KeyError) -> Result<Vec<Entry>, KeyError> {
+    pub fn finish(mut self, if_empty: KeyError) -> Result<Vec<Entry>, KeyError> {
+        // One export has one curve, so a key that is only on P-256 speaks for those on both.
+        if self.0.iter().any(|entry| matches!(entry, Err(KeyError::OtherCurve))) {
+            let may_be_r1 = |entry: &&mut Entry| entry.as_ref().is_ok_and(|found| found.facts.may_be_r1);
+            self.0.iter_mut().filter(may_be_r1).for_each(|entry| *entry = Err(KeyError::OtherCurve));
+        }
         if self.0.iter().all(Result::is_err) {
             return Err(self.0.into_iter().find_map(Result::err).unwrap_or(if_empty));
         }

@@ -1,11 +1,19 @@
 //! `--find`, and what it says when it fails.
 
 use bitcoin::bech32::{self, Bech32, Hrp};
+use pallas_addresses::byron::{AddrAttrProperty, AddrType, AddressPayload, ByronAddress};
 
 use super::*;
 
 fn encode(prefix: &str, parts: &[&[u8]]) -> String {
     bech32::encode::<Bech32>(Hrp::parse(prefix).unwrap(), &parts.concat()).unwrap()
+}
+
+fn daedalus_address() -> String {
+    let path = AddrAttrProperty::DerivationPath(vec![7; 30].into());
+    let payload =
+        AddressPayload { root: [7; 28].into(), attributes: vec![path].into(), addrtype: AddrType::PubKey };
+    ByronAddress::from_decoded(payload).to_base58()
 }
 
 #[test]
@@ -32,12 +40,15 @@ fn a_wider_range_is_suggested_only_where_it_could_help() {
         ("0/0-9", REWARD_ADDRESS.into(), "this account's reward address, which is at 2/0"),
         ("2/0", encode("stake", &[&[0xe1], other]), "this account's is another"),
         ("0-9", encode("addr", &[&[0x61], payment]), "paths such as 0/0-19"),
+        ("0/0-9", daedalus_address(), "Daedalus"),
         ("0/0-9", encode("addr", &[&[0x11], other, other]), "valid script address"),
         ("0/0-9", encode("addr", &[&[0x71], other]), "valid script address"),
     ] {
         let ran = derive(&input("cardano-account.txt"), &format!("{range} --find {target}"));
         assert_eq!(ran.fails(1, cause).stderr.contains("widen"), cause.contains("widen"), "{ran:?}");
     }
+    let legacy = address("pkh(_)", "44h/0h/0h/0/0");
+    derive(&input("account-zpub.txt"), &format!("--find {legacy}")).fails(1, "the key of another account");
     let both = derive(&input("descriptor.txt"), &format!("0-1/1-9 --find {FIRST_SEGWIT}"));
     assert!(both.fails(1, "widen the range").stderr.ends_with("range\n"));
 }

@@ -53,6 +53,7 @@ fn everything_that_export_prints_is_read() {
         }
     }
     derive(&export("cryptnox 84h/0h/0h"), "").fails(2, "--xpub");
+    derive(&export("cryptnox 44h/0h/0h/0/0-3 --curve r1"), "--pick 1").fails(2, "P-256");
     derive(&export("cryptnox --curve r1"), "").fails(2, "P-256");
 }
 

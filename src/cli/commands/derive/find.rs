@@ -10,7 +10,7 @@ use super::work::drive;
 use crate::cli::failure::{Failure, Result};
 use crate::keys::{DerivationPath, HARDENED, PathPattern};
 use crate::watch::facts::Found;
-use crate::watch::purpose::{Level, Purpose};
+use crate::watch::purpose::{Level, Purpose, Usage};
 use crate::watch::{Batch, Kind, Scan, Target};
 
 pub struct Search<'a> {
@@ -74,7 +74,20 @@ impl Search<'_> {
     }
 
     fn reason(&self, target: &Target) -> Result<String> {
-        let (level, branches) = (Purpose::of(self.found).level, &self.found.facts.branches);
+        let (Purpose { level, usage, network, .. }, branches) =
+            (Purpose::of(self.found), &self.found.facts.branches);
+        if target.is_of_daedalus() {
+            return Ok("it has an encrypted path inside, as old Daedalus addresses do, and no account key gives those".into());
+        }
+        if let Usage::Addresses(own) = usage
+            && !self.found.is_cardano()
+            && target.kind() != Kind::Key
+            && !target.could_be(own, network)
+        {
+            return Ok(format!(
+                "this key's wallet has {network} {own} addresses, so try the key of another account"
+            ));
+        }
         if target.kind() == Kind::Reward && level == Level::Account {
             return Ok(match self.is_the_accounts_stake(target)? {
                 true => "it is this account's reward address, which is at 2/0; give that as PATH",
