@@ -106,7 +106,7 @@ test("a transaction so far, and the cause of its denial", async (t) => {
   await call.getByText("This call so far").waitFor();
   await call.getByText("12.500000 ADA").waitFor();
   await page.getByAltText("Send to address").waitFor();
-  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT });
+  if (process.env.SCREENSHOT) await page.screenshot({ path: process.env.SCREENSHOT, fullPage: true });
   await click("Approve the rest");
   assert.equal((await signed).witnesses.length, 1);
   await call.getByText("completed").waitFor();

@@ -4,11 +4,11 @@
 use std::convert::Infallible;
 
 use embedded_graphics::mono_font::MonoTextStyle;
-use embedded_graphics::mono_font::ascii::{FONT_6X13, FONT_6X13_BOLD};
+use embedded_graphics::mono_font::ascii::{FONT_6X12, FONT_6X13, FONT_6X13_BOLD, FONT_8X13, FONT_9X15_BOLD};
 use embedded_graphics::pixelcolor::BinaryColor;
 use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{Circle, PrimitiveStyle, Triangle};
-use embedded_graphics::text::{Baseline, Text};
+use embedded_graphics::text::Text;
 
 use super::display::{HEIGHT, WIDTH, events};
 use crate::ledger::{Font, Page};
@@ -70,11 +70,17 @@ impl Canvas {
 
 /// A character's ink, and one empty column after it.
 fn glyph(character: char, font: Font) -> Vec<Column> {
-    let style =
-        MonoTextStyle::new(if font == Font::Bold { &FONT_6X13_BOLD } else { &FONT_6X13 }, BinaryColor::On);
-    let mut cell = Canvas::DARK;
-    let Ok(_) = Text::with_baseline(character.encode_utf8(&mut [0; 4]), Point::zero(), style, Baseline::Top)
-        .draw(&mut cell);
+    const BASELINE: Point = Point::new(0, 10);
+    let source = match (font, font.advance(character)) {
+        // The others draw a dot as a small cross.
+        _ if matches!(character, '.' | ':' | ';') => &FONT_6X12,
+        (Font::Regular, ..9) => &FONT_6X13,
+        (Font::Regular, _) => &FONT_8X13,
+        (Font::Bold, ..9) => &FONT_6X13_BOLD,
+        (Font::Bold, _) => &FONT_9X15_BOLD,
+    };
+    let (mut cell, style) = (Canvas::DARK, MonoTextStyle::new(source, BinaryColor::On));
+    let Ok(_) = Text::new(character.encode_utf8(&mut [0; 4]), BASELINE, style).draw(&mut cell);
     let has_ink = |column: &Column| *column != 0;
     match cell.0.iter().position(has_ink).zip(cell.0.iter().rposition(has_ink)) {
         Some((first, last)) => cell.0[first..=last + 1].to_vec(),
