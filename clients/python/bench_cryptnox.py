@@ -8,9 +8,10 @@ from collections.abc import Callable
 from statistics import median
 
 from cryptnox_sdk_py.enums import Derivation
+from hollowkey import command_path
+from hollowkey.pcsc import card_in_reader
 
-from emulator import HOLLOWKEY
-from virtual_reader import card_in_reader, sdk_card
+from virtual_reader import sdk_card
 
 KEYS: int = 100
 ROUNDS: int = 15
@@ -30,7 +31,7 @@ def run(*command: str) -> subprocess.CompletedProcess[str]:
 
 
 def export_with_hollowkey(*options: str) -> subprocess.CompletedProcess[str]:
-    return run(HOLLOWKEY, "export", "cryptnox", f"{CHAIN}/0-{KEYS - 1}", "--format", "plain", *options)
+    return run(command_path(), "export", "cryptnox", f"{CHAIN}/0-{KEYS - 1}", "--format", "plain", *options)
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -15,9 +15,10 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa, utils
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
+from hollowkey import command_path
+from hollowkey.pcsc import card_in_reader, wait_for_reader
 
-from emulator import HOLLOWKEY
-from virtual_reader import card_in_reader, reader_holds_a_card, sdk_card, wait_until
+from virtual_reader import sdk_card
 
 SEED = bytes(range(64))
 PIN, PUK = "1234", "ABCDEF123456"
@@ -27,7 +28,7 @@ K1, R1 = Bip32Slip10Secp256k1.FromSeed(SEED), Bip32Slip10Nist256p1.FromSeed(SEED
 
 def hollowkey(*arguments):
     environment = {**os.environ, "HOLLOWKEY_PIN": PIN, "HOLLOWKEY_PUK": PUK}
-    return subprocess.run([HOLLOWKEY, *arguments], env=environment, capture_output=True, text=True, check=False)
+    return subprocess.run([command_path(), *arguments], env=environment, capture_output=True, text=True, check=False)
 
 
 def point(tree, path):
@@ -45,7 +46,7 @@ def uncompressed(key):
 
 @pytest.fixture
 def seeded():
-    with card_in_reader("--seed", f"hex:{SEED.hex()}") as emulator:
+    with card_in_reader(seed=f"hex:{SEED.hex()}") as emulator:
         yield emulator
 
 
@@ -56,7 +57,7 @@ def card(seeded):
 
 
 def test_the_sdk_sets_a_blank_card_up_and_our_host_reads_the_same_keys():
-    with card_in_reader("--blank"):
+    with card_in_reader(blank=True):
         with sdk_card() as card:
             assert card.alive
             assert not card.initialized
@@ -161,17 +162,17 @@ def test_pulling_the_card_ends_the_lock_after_three_wrong_pins(seeded):
         refused = hollowkey("export", "cryptnox")
         assert (refused.returncode, "take the card out" in refused.stderr) == (6, True)
 
-    seeded.post("remove")
-    wait_until(lambda: not reader_holds_a_card())
+    seeded.remove()
+    wait_for_reader(holds_card=False)
     assert hollowkey("export", "cryptnox").returncode == 3
-    seeded.post("insert")
-    wait_until(reader_holds_a_card)
+    seeded.insert()
+    wait_for_reader(holds_card=True)
     assert "Cryptnox (emulator)" in hollowkey("devices").stdout
     assert hollowkey("export", "cryptnox", "--device", "pcsc:00 00").returncode == 0
 
 
 def test_two_exports_at_once_each_get_a_whole_transaction(seeded):
-    command = [HOLLOWKEY, "export", "cryptnox", "1h/2h/0-199h", "--xpub", "--format", "plain"]
+    command = [command_path(), "export", "cryptnox", "1h/2h/0-199h", "--xpub", "--format", "plain"]
     exports = [subprocess.Popen(command, env={"HOLLOWKEY_PIN": PIN}, stdout=subprocess.PIPE) for _ in range(2)]
     expected = [K1.DerivePath(f"m/1'/2'/{index}'").PublicKey().ToExtended() for index in range(200)]
     assert [export.communicate()[0].decode().split() for export in exports] == [expected, expected]

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import pytest
 from bip_utils import Bip39SeedGenerator, Bip44, Bip44Changes, Bip44Coins
+from hollowkey import command_path
+from hollowkey.pcsc import card_in_reader
 
-from emulator import HOLLOWKEY
-from virtual_reader import card_in_reader, wait_until
+from virtual_reader import wait_until
 
 MNEMONIC = "legal winner thank year wave sausage worth useful legal winner thank yellow"
 PIN, PUK = "24680", "123456789012"
@@ -84,12 +85,14 @@ def cryptnox(tmp_path):
 
 
 def hollowkey(*arguments):
-    return subprocess.check_output([HOLLOWKEY, *arguments], env={"HOLLOWKEY_PIN": PIN, "HOLLOWKEY_PUK": PUK}, text=True)
+    return subprocess.check_output(
+        [command_path(), *arguments], env={"HOLLOWKEY_PIN": PIN, "HOLLOWKEY_PUK": PUK}, text=True
+    )
 
 
 def test_it_sets_a_card_up_and_reads_the_keys_that_our_host_does(cryptnox):
     seed = Bip39SeedGenerator(MNEMONIC).Generate()
-    with card_in_reader("--blank"):
+    with card_in_reader(blank=True):
         cryptnox(
             "init",
             ("Name: ", "Test"),

@@ -7,10 +7,11 @@ import threading
 from contextlib import contextmanager
 
 import pytest
+from hollowkey import command_path
+from hollowkey.pcsc import card_in_reader, wait_for_reader
 from smartcard import scard
 
-from emulator import HOLLOWKEY
-from virtual_reader import FIRST_PORT, card_in_reader, reader_holds_a_card, wait_until
+from virtual_reader import FIRST_PORT
 
 READERS = ["Virtual PCD 00 00", "Virtual PCD 00 01"]
 SELECT = list(bytes.fromhex("00a4040007a0000010000112"))
@@ -19,7 +20,7 @@ HOLDS = ["exclusive", "transaction"]
 
 def hollowkey(*arguments, pin="1234"):
     """The timeout is reached only by a command that waits for the held card."""
-    command, environment = [HOLLOWKEY, *arguments], {"HOLLOWKEY_PIN": pin}
+    command, environment = [command_path(), *arguments], {"HOLLOWKEY_PIN": pin}
     return subprocess.run(command, env=environment, capture_output=True, text=True, check=False, timeout=30)
 
 
@@ -53,12 +54,12 @@ def other_card(index, answer):
                 stream.write(len(reply).to_bytes(2) + reply)
                 stream.flush()
 
-    wait_until(lambda: not reader_holds_a_card(index))
+    wait_for_reader(index, holds_card=False)
     with socket.create_connection(("127.0.0.1", FIRST_PORT + index)) as reader, reader.makefile("rwb") as stream:
         server = threading.Thread(target=serve, args=[stream])
         server.start()
         try:
-            wait_until(lambda: reader_holds_a_card(index))
+            wait_for_reader(index, holds_card=True)
             yield
         finally:
             reader.shutdown(socket.SHUT_RD)
@@ -67,7 +68,7 @@ def other_card(index, answer):
 
 @pytest.fixture
 def cards():
-    with card_in_reader() as first, card_in_reader("--seed", "hex:" + "07" * 16, index=1) as second:
+    with card_in_reader() as first, card_in_reader(seed="hex:" + "07" * 16, reader=1) as second:
         yield first, second
 
 
@@ -86,7 +87,7 @@ def test_a_held_card_is_never_passed_over_for_the_other(cards, index, how):
         refused = hollowkey("export", "cryptnox", pin="9999")
         assert (refused.returncode, refused.stdout) == (3, "")
         assert all(text in refused.stderr for text in [*READERS, "another program"])
-        assert [card.get("state")["pin_tries"] for card in cards] == [6, 6]
+        assert [card.state()["pin_tries"] for card in cards] == [6, 6]
         assert hollowkey("export", "cryptnox", "--device", f"pcsc:{READERS[1 - index]}").returncode == 0
 
 
@@ -101,7 +102,7 @@ def test_devices_reports_a_held_card_and_goes_on(cards, how):
 def test_the_only_card_is_waited_for():
     with card_in_reader():
         with held(0, "transaction"):
-            command, pipe = [HOLLOWKEY, "export", "cryptnox"], subprocess.PIPE
+            command, pipe = [command_path(), "export", "cryptnox"], subprocess.PIPE
             export = subprocess.Popen(command, env={"HOLLOWKEY_PIN": "1234"}, stdout=pipe, stderr=pipe)
             assert b"waiting" in export.stderr.readline()
         assert b"m/44'/0'/0'/0/0" in export.communicate(timeout=30)[0]

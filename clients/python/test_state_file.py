@@ -5,12 +5,11 @@ import os
 import subprocess
 
 import pytest
-
-from emulator import HOLLOWKEY, emulate
+from hollowkey import Card, command_path
 
 
 def export(port, pin):
-    command = [HOLLOWKEY, "export", "cryptnox", "--device", f"tcp://localhost:{port}"]
+    command = [command_path(), "export", "cryptnox", "--device", f"tcp://localhost:{port}"]
     return subprocess.run(command, env={**os.environ, "HOLLOWKEY_PIN": pin}, capture_output=True, check=False)
 
 
@@ -28,19 +27,19 @@ def export(port, pin):
 )
 def test_a_kill_leaves_the_old_card_or_the_new_and_no_verdict(tmp_path, call, nth, tries):
     state = tmp_path / "card.json"
-    with emulate("cryptnox", "--state", str(state), "--seed", f"hex:{os.urandom(32).hex()}") as card:
+    with Card(state=state, seed=f"hex:{os.urandom(32).hex()}") as card:
         key = export(card.apdu_port, "1234").stdout
     assert key
 
     killer = ["strace", "-f", "-o", os.devnull, "-P", f"{state}.tmp", "-P", tmp_path]
     killer += ["-e", f"inject={call}:signal=KILL:when={nth}"]
-    served = [HOLLOWKEY, "emulate", "cryptnox", "--state", state, "--apdu-port", "0", "--api-port", "0"]
+    served = [command_path(), "emulate", "cryptnox", "--state", state, "--apdu-port", "0", "--api-port", "0"]
     with subprocess.Popen(killer + served, stdout=subprocess.PIPE, start_new_session=True) as doomed:
         guess = export(json.loads(doomed.stdout.readline())["apdu_port"], "9999")
         if guess.returncode != 3:
             os.killpg(doomed.pid, 9)
     assert guess.returncode == 3, "the guess was answered before its try was on the disk"
 
-    with emulate("cryptnox", "--state", str(state)) as card:
-        assert card.get("state")["pin_tries"] == tries
+    with Card(state=state) as card:
+        assert card.state()["pin_tries"] == tries
         assert export(card.apdu_port, "1234").stdout == key

@@ -9,9 +9,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from time import sleep
 
+import hollowkey
 import pytest
 
-from emulator import HOLLOWKEY, emulate
 from virtual_usb import Ledger, attach
 from virtual_usb.framing import Assembler, frame
 
@@ -28,19 +28,19 @@ class Desk:
     def __init__(self, stack):
         self.stack = stack
 
-    def emulate(self, *arguments):
-        return self.stack.enter_context(emulate(*arguments))
+    def emulate(self, app, **options):
+        return self.stack.enter_context(hollowkey.Ledger(app, **options))
 
     def attach(self, *ledgers):
         self.bus = self.stack.enter_context(attach(*ledgers))
 
-    def plug(self, *arguments, **kind):
-        emulator = self.emulate(*arguments)
+    def plug(self, app, review="ask", **kind):
+        emulator = self.emulate(app, review=review)
         self.attach(Ledger(emulator.apdu_port, **kind))
         return emulator
 
     def start(self, *arguments):
-        command = self.bus.wrap(HOLLOWKEY, *arguments)
+        command = self.bus.wrap(hollowkey.command_path(), *arguments)
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         self.stack.enter_context(process)
         self.stack.callback(process.kill)
@@ -55,7 +55,7 @@ class Desk:
 
     def in_review(self, emulator, path=PAYMENT):
         process = self.start("export", "cardano", path, "--format", "plain")
-        emulator.get(f"review?wait_ms={PATIENCE}000")
+        emulator.review(wait_ms=PATIENCE * 1000)
         return process
 
     def other_program(self):
@@ -77,7 +77,7 @@ def finish(process):
 
 
 def in_process(*arguments):
-    command = [HOLLOWKEY, "export", *arguments, "--device", "emulator", "--format", "plain"]
+    command = [hollowkey.command_path(), "export", *arguments, "--device", "emulator", "--format", "plain"]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
@@ -91,7 +91,7 @@ def wait_until(condition):
 
 @pytest.mark.parametrize(("wallet", "paths"), [("cardano", "1852H/1815H/0H/0/0-2"), ("fio", "44H/235H/0H/0/0-2")])
 def test_both_apps_export_and_show(desk, wallet, paths):
-    desk.plug(wallet, "--review", "approve")
+    desk.plug(wallet, review="approve")
     result = desk.run("export", wallet, paths, "--show", "--format", "plain")
     assert (result.returncode, result.stdout) == (0, in_process(wallet, paths))
 
@@ -104,7 +104,7 @@ def test_a_key_from_the_stand_in_is_marked_as_a_test_key(desk):
 
 
 def test_two_devices_are_listed_and_never_guessed_between(desk):
-    first, second = desk.emulate("fio"), desk.emulate("cardano", "--seed", OTHER_SEED)
+    first, second = desk.emulate("fio"), desk.emulate("cardano", seed=OTHER_SEED)
     desk.attach(Ledger(first.apdu_port), Ledger(second.apdu_port, product_id=0x9011))
     assert desk.ledgers() == [
         ("usb:/dev/hidraw0", "Ledger Nano S Plus", "FIO"),
@@ -134,13 +134,13 @@ def test_no_permission_gives_a_rule_that_needs_no_seat(desk, command):
 def test_an_unplug_ends_a_review_and_the_device_comes_back(desk):
     emulator = desk.plug("cardano")
     export = desk.in_review(emulator)
-    emulator.post("unplug")
+    emulator.unplug()
     result = finish(export)
     assert (result.returncode, result.stdout) == (3, "")
     assert "plug it in" in result.stderr
     assert "no Ledger is attached" in desk.run("export", "cardano").stderr
 
-    emulator.post("plug")
+    emulator.plug()
     wait_until(desk.ledgers)
     assert desk.run("export", "cardano", "--format", "plain").stdout == in_process("cardano")
 
@@ -149,7 +149,7 @@ def test_an_unplug_ends_a_review_and_the_device_comes_back(desk):
 def test_locked_no_app_and_busy_exit_3(desk, status):
     emulator = desk.plug("cardano")
     for nth in [1, 2]:
-        emulator.post("faults", nth=nth, fault="status", status=status)
+        emulator.inject("status", nth=nth, status=status)
     result = desk.run("export", "cardano")
     assert result.returncode == 3
     assert "unknown" not in result.stderr
@@ -161,7 +161,7 @@ def test_ctrl_c_in_a_review_always_exits_130(desk):
         export = desk.in_review(emulator)
         export.send_signal(signal.SIGINT)
         assert finish(export).returncode == 130
-        emulator.post("review/reject")
+        emulator.reject_review()
 
 
 @pytest.mark.parametrize("answer", ["approve", "reject"])
@@ -174,8 +174,8 @@ def test_a_rerun_after_ctrl_c_gets_its_own_key(desk, last_channel, answer):
 
     rerun = desk.start("export", "cardano", PAYMENT, "--format", "plain")
     assert "waiting for the device" in rerun.stderr.readline()
-    emulator.post(f"review/{answer}")
-    emulator.post("review-mode", mode="approve")
+    getattr(emulator, f"{answer}_review")()
+    emulator.set_review_mode("approve")
     result = finish(rerun)
     assert (result.returncode, result.stdout) == (0, in_process("cardano", PAYMENT))
 
@@ -188,7 +188,7 @@ def test_an_approved_key_outlasts_polls_that_the_device_refuses(desk, last_chann
         other.send(b"\0" + frame(0x7777, POLL)[0])
         assert Assembler().add(other.recv(64)) == b"\x69\x01"
         sleep(0.5)
-    emulator.post("review/approve")
+    emulator.approve_review()
     result = finish(export)
     assert (result.returncode, result.stdout) == (0, in_process("cardano", PAYMENT))
 
@@ -198,7 +198,7 @@ def test_a_key_that_a_dropped_poll_has_moved_is_not_used(desk):
     export = desk.in_review(emulator)
     desk.other_program().send(b"\0" + frame(0x7777, POLL)[0])
     sleep(0.5)  # A dropped command gives no sign that it has arrived.
-    emulator.post("review/approve")
+    emulator.approve_review()
     result = finish(export)
     assert (result.returncode, result.stdout) == (3, "")
     assert "another program" in result.stderr
@@ -214,7 +214,7 @@ device.write(bytes.fromhex("00 0101 05 0000 0005 b001000000").ljust(65, b"\\0"))
 print(hex(found["product_id"]), device.get_product_string(), bytes(device.read(64)).hex()[:42])
 exit(7)
 """
-    with emulate("fio") as emulator:
+    with hollowkey.Ledger("fio") as emulator:
         command = [WITH_USB, "--ledger", f"{emulator.apdu_port},product=7011", sys.executable, "-c", program]
         result = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, check=False)
     reply = "0101 05 0000 000f 01 03 46494f 05 312e302e37 01 00 90".replace(" ", "")
