@@ -171,7 +171,7 @@ mod tests {
         let page = Page { lines: lines.iter().map(|&line| line.into()).collect(), ..Page::default() };
         let logged = RefCell::new(String::new());
         let log = |line: &str| logged.borrow_mut().push_str(line);
-        let events = display::events(&page).into_iter();
+        let events = display::events(&page);
         (events.map(|event| automation.react(&event, started, &log).len()).collect(), logged.take())
     }
 
