@@ -122,6 +122,8 @@ export interface Screen {
 
 export interface Review {
   screens: Screen[];
+  /** It ends in no question, so it cannot be declined. */
+  plain?: true;
 }
 
 /** All that the user was shown for one request of the wallet's, such as a transaction. */
@@ -155,6 +157,8 @@ export interface LedgerState {
   expert: boolean;
   review_mode: ReviewMode;
   review: Review | null;
+  /** Whether `call()` has one to give. */
+  has_call: boolean;
   /** The lines on the display. */
   screen: string[];
   faults: Fault[];

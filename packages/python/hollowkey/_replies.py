@@ -13,6 +13,8 @@ class Screen(TypedDict):
 
 class Review(TypedDict):
     screens: list[Screen]
+    plain: NotRequired[Literal[True]]
+    """It ends in no question, so it cannot be declined."""
 
 
 class PastReview(Review):
@@ -55,6 +57,7 @@ class LedgerState(TypedDict):
     expert: bool
     review_mode: ReviewMode
     review: Review | None
+    has_call: bool
     screen: list[str]
     faults: list[dict[str, Any]]
 
