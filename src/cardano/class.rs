@@ -116,6 +116,13 @@ impl KeyClass {
     }
 }
 
+/// For a multisig DRep key.
+pub(super) fn refusal_before_app_8(path: &[u32]) -> Refusal {
+    let (shape, nearest) = repair(&[path[0], path[1], path[2], 0, path[4]]);
+    let reason = "the role of a multisig key must be 0 or 2; role 3 needs the app 8.0.4 or later";
+    Refusal { path: path.into(), reason, shape, nearest }
+}
+
 /// Explains a denied path by repairing it and naming the first thing that had to change.
 fn refusal(path: &[u32]) -> Refusal {
     let (shape, nearest) = repair(path);

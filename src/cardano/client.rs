@@ -1,7 +1,7 @@
 use super::wire::{
     AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY,
 };
-use super::{APP_NAME, Address, AddressRequest, Credential, KeyClass, policy};
+use super::{APP_NAME, Address, AddressRequest, Credential, KeyClass, class, policy};
 use crate::apdu::Transport;
 use crate::keys::DerivationPath;
 use crate::keys::ed25519::ExtendedKey;
@@ -120,6 +120,9 @@ impl<T: Transport> Client<T> {
 
     fn check_path(&self, path: &DerivationPath) -> Result<KeyClass, Error> {
         let class = KeyClass::of(path)?;
+        if class == KeyClass::MultisigDRep && self.version().major < REWRITE {
+            return Err(class::refusal_before_app_8(path).into());
+        }
         self.require(class.first_version(path), path)?;
         Ok(class)
     }
