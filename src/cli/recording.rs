@@ -9,6 +9,8 @@ use crate::keys::text::{from_hex, is_blank};
 use crate::ledger::{Answer, AppInfo, CLA, status};
 
 const FORMAT: u32 = 1;
+/// Each step and screen is one. The largest export has a fifth of this, and it bounds the memory used.
+const MAX_BRACKETS: usize = 500_000;
 
 #[derive(Serialize, Deserialize)]
 pub struct Case {
@@ -132,6 +134,11 @@ pub fn parse(text: &str) -> Result<Vec<Case>> {
         ))
     };
     let text = text.trim_end_matches(is_blank);
+    if text.matches(['{', '[']).nth(MAX_BRACKETS).is_some() {
+        return Err(Failure::input(format!(
+            "it has over {MAX_BRACKETS} steps and screens; split it into several files"
+        )));
+    }
     for header in serde_json::Deserializer::from_str(text).into_iter() {
         if let Header { format: newer @ 2.. } = header.map_err(unreadable)? {
             return Err(Failure::input(format!(

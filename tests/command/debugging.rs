@@ -83,6 +83,8 @@ fn the_first_recording_format_still_replays_and_a_newer_one_is_refused() {
     let replay = |text: String| run_with(&mut hollowkey("replay - --device emulator"), text);
     let text = fs::read_to_string(file).unwrap();
     replay(text.replace("\"format\":1", "\"format\":2")).fails(2, "update hollowkey");
+    replay(format!(r#"{{"app":"fio","steps":[{}]}}"#, [r#"{"apdu":""}"#].repeat(500_000).join(",")))
+        .fails(2, "split it");
     replay(text[..40].into()).fails(2, "line 1");
     assert!(text.contains("372e322e310100"));
     replay(text.replace("372e322e310100", "372e322e31010a")).ok();
