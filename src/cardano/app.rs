@@ -4,10 +4,10 @@ use super::keys::Keys;
 use super::policy::{self, Decision, Export};
 use super::signing::{message, opcert, script, transaction, vote};
 use super::wire::{
-    AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, KeyRequest, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY,
-    parse,
+    APP_NAME, AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, KeyRequest, MAX_BULK, P1_FIRST_KEY,
+    P1_NEXT_KEY, parse,
 };
-use super::{APP_NAME, narrate, rules, screens};
+use super::{narrate, rules, screens};
 use crate::apdu::Command;
 use crate::keys::Seed;
 use crate::ledger::{

@@ -1,7 +1,7 @@
 use super::wire::{
-    AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY,
+    APP_NAME, AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY,
 };
-use super::{APP_NAME, Address, AddressRequest, Credential, KeyClass, class, policy};
+use super::{Address, AddressRequest, Credential, KeyClass, class, policy};
 use crate::apdu::Transport;
 use crate::keys::DerivationPath;
 use crate::keys::ed25519::ExtendedKey;

@@ -23,6 +23,3 @@ pub use client::Client;
 pub use encoding::{KeyFile, cardano_cli_files};
 pub use narrate::narrate;
 pub use wire::AddressRequest;
-
-/// The name under which the OS knows the app.
-const APP_NAME: &str = "Cardano ADA";

@@ -8,6 +8,9 @@ use crate::keys::hash::blake2b224;
 use crate::ledger::fields::unknown;
 use crate::ledger::{self, ByteOrder, Fields, Stop};
 
+/// The name under which the OS knows the app.
+pub(super) const APP_NAME: &str = "Cardano ADA";
+
 pub(super) const INS_KEY: u8 = 0x10;
 pub(super) const INS_ADDRESS: u8 = 0x11;
 pub(super) const P1_FIRST_KEY: u8 = 0;

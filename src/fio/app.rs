@@ -3,10 +3,10 @@
 use super::decrypt::{self, Decryption};
 use super::key::key_string;
 use super::keys::Keys;
+use super::narrate;
 use super::policy::{self, Decision};
 use super::signing::{self, Transaction};
-use super::wire::{self, Display, INS_KEY};
-use super::{APP_NAME, narrate};
+use super::wire::{self, APP_NAME, Display, INS_KEY};
 use crate::apdu::Command;
 use crate::keys::Seed;
 use crate::ledger::{

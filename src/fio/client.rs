@@ -1,5 +1,5 @@
-use super::wire::{self, Display, INS_KEY, POINT_LENGTH, REPLY_LENGTH};
-use super::{APP_NAME, check_path, key_string};
+use super::wire::{self, APP_NAME, Display, INS_KEY, POINT_LENGTH, REPLY_LENGTH};
+use super::{check_path, key_string};
 use crate::apdu::Transport;
 use crate::keys::DerivationPath;
 use crate::keys::slip10::{Curve, PublicKey};

@@ -19,6 +19,3 @@ pub(crate) use key::is_key_string;
 pub use key::{account_name, key_string};
 pub use narrate::narrate;
 pub use policy::{check_path, is_unusual};
-
-/// The name under which the OS knows the app.
-const APP_NAME: &str = "FIO";

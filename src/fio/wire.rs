@@ -8,6 +8,9 @@ use crate::ledger::{ByteOrder, Fields, Stop, Version, require};
 pub(super) const UNLISTED: Status = Status(0x6e08);
 pub(super) const BAD_MAC: Status = Status(0x6e12);
 
+/// The name under which the OS knows the app.
+pub(super) const APP_NAME: &str = "FIO";
+
 pub(super) const INS_KEY: u8 = 0x10;
 /// A key reply is an uncompressed point, then the key string.
 pub(super) const POINT_LENGTH: usize = 65;

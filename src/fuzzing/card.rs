@@ -1,4 +1,4 @@
-use super::{Hostile, Script};
+use super::script::{Hostile, Script};
 use crate::apdu::{InProcess, Transport};
 use crate::cryptnox::testing::impostor::Impostor;
 use crate::cryptnox::{Card, Client, Error, LastTry, Origin, PairingKey, TEST_PIN, TEST_PUK, system_entropy};

@@ -1,7 +1,8 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use super::{Hostile, Script, recorded};
+use super::recorded;
+use super::script::{Hostile, Script};
 use crate::apdu::{Command, InProcess, Outcome, Status, VirtualDevice};
 use crate::cardano::{AddressRequest, Credential, Network, Pointer};
 use crate::fio::AppVersion::{V0_0_3, V1_0_7};

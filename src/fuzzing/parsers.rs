@@ -1,7 +1,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::Script;
+use super::script::Script;
 use crate::apdu::{Reply, Transport, TransportError};
 use crate::cli::commands::decode;
 use crate::cli::wallet::Wallet;

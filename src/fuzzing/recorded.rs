@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::LazyLock;
 
-use super::Script;
+use super::script::Script;
 use crate::apdu::Command;
 use crate::cli::recording::{self, Case};
 

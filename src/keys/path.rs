@@ -1,15 +1,12 @@
 use std::fmt;
 use std::ops::Deref;
-use std::str::FromStr;
-
-use super::{PathError, PathPattern};
 
 /// The bit that marks an index as hardened.
 pub const HARDENED: u32 = 1 << 31;
 
 /// One BIP32 path. It dereferences to its indices, in which [`HARDENED`] is set or not.
 ///
-/// It parses from every spelling that [`PathPattern`] takes, ranges apart.
+/// It parses from every spelling that [`PathPattern`](super::PathPattern) takes, ranges apart.
 #[derive(Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct DerivationPath(Vec<u32>);
 
@@ -63,18 +60,6 @@ impl<const N: usize> From<[u32; N]> for DerivationPath {
 impl FromIterator<u32> for DerivationPath {
     fn from_iter<I: IntoIterator<Item = u32>>(indices: I) -> Self {
         Self(indices.into_iter().collect())
-    }
-}
-
-impl FromStr for DerivationPath {
-    type Err = PathError;
-
-    fn from_str(text: &str) -> Result<Self, PathError> {
-        let pattern: PathPattern = text.parse()?;
-        match pattern.count() {
-            1 => Ok(pattern.path_at(0)),
-            _ => Err(PathError::new(text, "it has a range; give one path here")),
-        }
     }
 }
 

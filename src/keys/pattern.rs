@@ -111,6 +111,18 @@ impl PathPattern {
     }
 }
 
+impl FromStr for DerivationPath {
+    type Err = PathError;
+
+    fn from_str(text: &str) -> Result<Self, PathError> {
+        let pattern: PathPattern = text.parse()?;
+        match pattern.count() {
+            1 => Ok(pattern.path_at(0)),
+            _ => Err(PathError::new(text, "it has a range; give one path here")),
+        }
+    }
+}
+
 impl FromStr for PathPattern {
     type Err = PathError;
 

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use serde_json::Value;
 use tokio::sync::watch;
 
+use super::error::Error;
 use super::history::{History, Words};
-use super::{Error, Log, Options, Stopper};
+use super::options::{Log, Options};
 use crate::apdu::{Outcome, Reply, VirtualDevice};
 
 /// A virtual device with what its server keeps beside it.
@@ -30,6 +31,17 @@ pub(super) trait Hosted: Send + 'static {
     /// Whether the connection that the last reply goes to must then be cut.
     fn poll_hang_up(&mut self) -> bool {
         false
+    }
+}
+
+/// Stops a [`Server`](super::Server) from another thread.
+#[derive(Clone, Debug)]
+pub struct Stopper(watch::Sender<bool>);
+
+impl Stopper {
+    /// Closes the ports and every connection.
+    pub fn stop(&self) {
+        self.0.send_replace(true);
     }
 }
 

@@ -14,6 +14,7 @@
 
 mod apdu_port;
 mod card;
+mod error;
 pub(crate) mod framing;
 mod guard;
 mod history;
@@ -21,46 +22,25 @@ mod hub;
 mod json;
 mod ledger;
 mod listen;
+mod options;
 mod rest;
 
-use std::net::IpAddr;
-use std::path::PathBuf;
+use std::fmt;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
-use std::{fmt, io};
 
 use axum::Router;
 use axum::serve::ListenerExt;
 pub use card::StateFile;
 use futures_util::future::BoxFuture;
-use tokio::sync::watch;
 
+pub use self::error::Error;
+pub use self::hub::Stopper;
 use self::hub::{Hosted, Hub};
 pub(crate) use self::ledger::Automation;
-use crate::cryptnox::{Card, StateError};
+pub use self::options::Options;
+use crate::cryptnox::Card;
 use crate::ledger::Device;
-
-type Log = dyn Fn(&str) + Send + Sync;
-
-/// Where and how to serve. The default is loopback, on free ports, with no log.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// `None` is loopback, over both IPv4 and IPv6.
-    pub listen: Option<IpAddr>,
-    /// 0 picks a free port.
-    pub apdu_port: u16,
-    /// 0 picks a free port.
-    pub api_port: u16,
-    /// Other web pages that may use the REST port, such as `http://localhost:3000`, or `*`.
-    pub allowed_origins: Vec<String>,
-    /// Other names by which the REST port may be reached, or `*`.
-    pub allowed_hosts: Vec<String>,
-    /// Told of resets, dropped commands and the like. It must not block.
-    pub log: Option<Arc<Log>>,
-    /// Also logs each exchange, in words.
-    pub trace: bool,
-}
 
 /// What a served card has beyond its ports.
 #[derive(Debug, Default)]
@@ -70,45 +50,6 @@ pub struct CardOptions {
     pub vpcd: Option<String>,
     /// Where to keep the card's memory.
     pub state_file: Option<StateFile>,
-}
-
-/// Why a server did not start, or stopped by itself.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// A port could not be opened.
-    #[error(
-        "cannot listen on port {port}: {source}; stop what is using it, or choose another address or port (0 picks a free one)"
-    )]
-    Listen {
-        /// The port that was asked for.
-        port: u16,
-        /// The system's reason.
-        source: io::Error,
-    },
-    /// Another process has the state file.
-    #[error("{0} is in use by another emulator; stop that one, or name another file")]
-    StateInUse(PathBuf),
-    /// The state file is not one that can be read, and was left as it is.
-    #[error("{0} was left untouched: {1}")]
-    StateRefused(PathBuf, StateError),
-    /// The state file could not be read or written.
-    #[error("cannot keep the card's state in {0}: {1}; check the folder, its permissions and its free space")]
-    StateIo(PathBuf, io::Error),
-    /// The system gave no thread or poller.
-    #[error("cannot start the server: {0}")]
-    Start(io::Error),
-}
-
-/// Stops a [`Server`] from another thread.
-#[derive(Clone, Debug)]
-pub struct Stopper(watch::Sender<bool>);
-
-impl Stopper {
-    /// Closes the ports and every connection.
-    pub fn stop(&self) {
-        self.0.send_replace(true);
-    }
 }
 
 type Steer<D> = dyn Fn(&mut dyn FnMut(&mut D)) + Send + Sync;

@@ -4,7 +4,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use ureq::Agent;
 
-use super::MAY_BE_IN_REVIEW;
+use super::advice::MAY_BE_IN_REVIEW;
 use super::lock::name_of_port;
 use super::tcp::{self, CONNECT_TIMEOUT, MAX_REPLY};
 use crate::apdu::{Reply, Transport, TransportError};

@@ -1,6 +1,7 @@
 //! Ways to reach a device: USB HID, PC/SC, and the TCP and HTTP ports of Speculos or of
 //! `hollowkey emulate`.
 
+mod advice;
 pub mod hid;
 #[cfg(feature = "http")]
 mod http;
@@ -15,6 +16,3 @@ pub use lock::DeviceLock;
 pub use tcp::Tcp;
 #[cfg(all(any(test, fuzzing), feature = "cli"))]
 pub(crate) use tcp::read_reply;
-
-/// The likeliest reason that a Ledger does not answer in time.
-const MAY_BE_IN_REVIEW: &str = "it may be showing a review; answer that and try again";

@@ -2,7 +2,7 @@ use std::io::{self, BufReader, ErrorKind, Read, Write};
 use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
-use super::MAY_BE_IN_REVIEW;
+use super::advice::MAY_BE_IN_REVIEW;
 use super::lock::name_of_port;
 use crate::apdu::{Reply, Status, Transport, TransportError};
 

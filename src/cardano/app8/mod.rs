@@ -5,8 +5,8 @@ mod screens;
 
 use super::address::Address;
 use super::keys::Keys;
-use super::wire::{AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, Kind, Staking, read_path};
-use super::{APP_NAME, narrate};
+use super::narrate;
+use super::wire::{APP_NAME, AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, Kind, Staking, read_path};
 use crate::apdu::{Command, Status};
 use crate::keys::Seed;
 use crate::ledger::fields::bytes;

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::framing::{self, Report, channel_of, frame, garbled};
 use crate::apdu::{Reply, Transport, TransportError};
-use crate::transport::MAY_BE_IN_REVIEW;
+use crate::transport::advice::MAY_BE_IN_REVIEW;
 
 /// The OS's query for the open app. It changes nothing and never asks the user.
 const WHICH_APP: [u8; 5] = [0xb0, 0x01, 0, 0, 0];
