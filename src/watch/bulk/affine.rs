@@ -105,35 +105,37 @@ pub(super) fn invert_all<F: Field>(values: &mut [F::Loose]) -> Option<()> {
     Some(())
 }
 
+/// Adds to each point its term from every window. `None` if a sum and its next term have the same x.
 pub(super) fn add_windows<F: Field>(
-    points: &mut [PackedPoint],
-    windows: &mut dyn Iterator<Item = Window<'_>>,
+    points: &mut [Point<F>],
+    windows: &mut dyn Iterator<Item = Window<'_, Point<F>>>,
 ) -> Option<()> {
-    let mut sums: Vec<Point<F>> = points.iter().map(Point::unpack).collect();
-    let mut terms = Vec::with_capacity(sums.len());
+    let mut terms = Vec::with_capacity(points.len());
     for Window { row, digits } in windows {
         terms.clear();
-        for (position, digit) in digits.into_iter().enumerate().filter(|&(_, digit)| digit != 0) {
-            terms.push(Term { position, point: row[digit.unsigned_abs() as usize - 1], subtract: digit < 0 });
+        for (position, digit) in digits.into_iter().enumerate() {
+            if let Some(point) = row.get((digit.unsigned_abs() as usize).wrapping_sub(1)) {
+                terms.push(Term { position, point, subtract: digit < 0 });
+            }
         }
-        add_all(&mut sums, &terms)?;
+        add_all(points, &terms)?;
     }
-    points.iter_mut().zip(sums).for_each(|(point, sum)| *point = sum.pack());
     Some(())
 }
 
 /// A point to add to, or subtract from, the one at a position.
-struct Term {
-    point: PackedPoint,
+struct Term<'a, F> {
     position: usize,
+    point: &'a Point<F>,
     subtract: bool,
 }
 
 /// Applies each term to its point. `None` if any two have the same x.
 ///
-/// Each step is a loop of its own with no branch, so that neighbours overlap.
-fn add_all<F: Field>(points: &mut [Point<F>], terms: &[Term]) -> Option<()> {
-    let others: Vec<Point<F>> = terms.iter().map(|term| Point::unpack(&term.point)).collect();
+/// Each step is a loop of its own with no branch, so that neighbours overlap, and so do the cache
+/// misses of terms from a large table.
+fn add_all<F: Field>(points: &mut [Point<F>], terms: &[Term<'_, F>]) -> Option<()> {
+    let others: Vec<Point<F>> = terms.iter().map(|term| *term.point).collect();
     let pairs = || terms.iter().zip(&others);
 
     let mut slopes: Vec<_> = pairs().map(|(term, other)| other.x.minus(points[term.position].x)).collect();

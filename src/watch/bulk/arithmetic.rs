@@ -1,7 +1,5 @@
-use super::affine::{self, Field};
 #[cfg(target_arch = "x86_64")]
 use super::ifma::Ifma;
-use super::packed::{PackedPoint, Window};
 
 /// The code that adds points. Every choice gives the same sums.
 #[derive(Clone, Copy)]
@@ -20,19 +18,6 @@ impl Arithmetic {
             return Self::Ifma(ifma);
         }
         Self::Portable
-    }
-
-    /// Adds to each point its term from every window. `None` if a sum and its next term have the same x.
-    pub(super) fn add_windows<'a, F: Field>(
-        self,
-        points: &mut [PackedPoint],
-        windows: &mut dyn Iterator<Item = Window<'a>>,
-    ) -> Option<()> {
-        match self {
-            Self::Portable => affine::add_windows::<F>(points, windows),
-            #[cfg(target_arch = "x86_64")]
-            Self::Ifma(ifma) => ifma.add_windows::<F>(points, windows),
-        }
     }
 }
 

@@ -15,7 +15,7 @@ use crate::watch::kind::Kind;
 
 pub(in crate::watch) struct Deriver {
     tree: AnyTree,
-    pub(super) arithmetic: Arithmetic,
+    arithmetic: Arithmetic,
     /// The batch that starts here comes out of the arithmetic with its keys in the wrong places.
     #[cfg(test)]
     pub faulty_start: Option<u64>,
@@ -57,6 +57,19 @@ impl Deriver {
 
     pub fn avoid_simd(&mut self) {
         self.arithmetic = Arithmetic::Portable;
+        match &mut self.tree {
+            AnyTree::Ed25519(tree) => tree.drop_table(),
+            AnyTree::Secp256k1(tree) => tree.drop_table(),
+        }
+    }
+
+    /// That of the table, once there is one.
+    #[cfg(test)]
+    pub(super) fn arithmetic_in_use(&self) -> Option<Arithmetic> {
+        match &self.tree {
+            AnyTree::Ed25519(tree) => tree.table().map(|table| table.arithmetic()),
+            AnyTree::Secp256k1(tree) => tree.table().map(|table| table.arithmetic()),
+        }
     }
 
     pub fn prepare(&self, threads: NonZeroUsize) {
@@ -75,14 +88,12 @@ impl Deriver {
 
     fn unchecked_keys(&self, positions: Range<u64>, kind: Kind) -> Keys {
         match &self.tree {
-            AnyTree::Ed25519(tree) => {
-                Keys::Ed25519(tree.leaves(self.arithmetic, positions, kind == Kind::Byron))
-            }
+            AnyTree::Ed25519(tree) => Keys::Ed25519(tree.leaves(positions, kind == Kind::Byron)),
             AnyTree::Secp256k1(tree) => {
-                let nodes = tree.leaves(self.arithmetic, positions, false);
+                let nodes = tree.leaves(positions, false);
                 let taproot = match kind {
                     Kind::P2tr => tree
-                        .taproot_output_keys(self.arithmetic, &nodes)
+                        .taproot_output_keys(&nodes)
                         .unwrap_or_else(|| nodes.iter().map(|node| taproot_output_key(&node.key)).collect()),
                     _ => Vec::new(),
                 };

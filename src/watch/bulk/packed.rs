@@ -13,8 +13,8 @@ pub(in crate::watch) struct PackedPoint {
 
 /// One term for each point of a batch: a digit `d` stands for `row[|d| - 1]` with the sign of `d`,
 /// and zero for nothing.
-pub(super) struct Window<'a> {
-    pub row: &'a [PackedPoint],
+pub(super) struct Window<'a, P> {
+    pub row: &'a [P],
     pub digits: Vec<i32>,
 }
 

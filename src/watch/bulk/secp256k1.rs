@@ -147,7 +147,7 @@ impl Scheme for Secp256k1 {
 
 impl Tree<Secp256k1> {
     /// A Taproot output key is one more tweak away. `None` with no table, and at a rare case.
-    pub fn taproot_output_keys(&self, arithmetic: Arithmetic, nodes: &[PublicNode]) -> Option<Vec<[u8; 32]>> {
+    pub fn taproot_output_keys(&self, nodes: &[PublicNode]) -> Option<Vec<[u8; 32]>> {
         let table = self.table()?;
         let with_even_y = |node| {
             Secp256k1::to_point(node).map(|point| {
@@ -157,7 +157,7 @@ impl Tree<Secp256k1> {
         let mut points: Vec<_> = nodes.iter().map(with_even_y).collect::<Option<_>>()?;
         let tweaks: Vec<_> =
             nodes.iter().map(|node| checked_tweak(taproot_tweak(&node.key))).collect::<Option<_>>()?;
-        table.add_multiples(arithmetic, &mut points, &tweaks)?;
+        table.add_multiples(&mut points, &tweaks)?;
         Some(points.iter().map(|point| packed::to_be_bytes(point.x)).collect())
     }
 }

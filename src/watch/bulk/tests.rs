@@ -44,11 +44,7 @@ fn add<S: Scheme>(
     tweaks: &[Tweak],
 ) -> Option<Vec<S::Node>> {
     let mut points = vec![S::to_point(&node)?; tweaks.len()];
-    Table::<S>::build(arithmetic, width, ONE_THREAD).unwrap().add_multiples(
-        arithmetic,
-        &mut points,
-        tweaks,
-    )?;
+    Table::<S>::build(arithmetic, width, ONE_THREAD).unwrap().add_multiples(&mut points, tweaks)?;
     S::to_nodes(arithmetic, &points, &vec![[5; 32]; tweaks.len()])
 }
 
@@ -106,7 +102,7 @@ fn doubling_and_the_identity_are_given_up_on_in_any_lane() {
             for place in 0..=9 {
                 let tweaks: Vec<_> =
                     (0..9).map(|at| Tweak::from_le_bytes(&[if at == place { 3 } else { 7 }])).collect();
-                assert_eq!(table.add_multiples(arithmetic, &mut [point; 9], &tweaks).is_some(), place == 9);
+                assert_eq!(table.add_multiples(&mut [point; 9], &tweaks).is_some(), place == 9);
             }
         }
     }
@@ -126,9 +122,9 @@ fn a_batch_with_a_rare_case_still_gives_every_key() {
     fn check<S: Scheme<Node: PartialEq>>(arithmetic: Arithmetic, root: S::Node) {
         let tree = Tree::<S>::new(root, &steps("0-127"));
         tree.prepare(arithmetic, ONE_THREAD);
-        assert!(tree.table().is_some() && tree.leaves_in_bulk(arithmetic, &(0..128), true).is_none());
+        assert!(tree.table().is_some() && tree.leaves_in_bulk(&(0..128), true).is_none());
         let children = (0..128).map(|index| S::child(&root, index));
-        assert!(tree.leaves(arithmetic, 0..128, true).into_iter().eq(children));
+        assert!(tree.leaves(0..128, true).into_iter().eq(children));
     }
     for arithmetic in arithmetics() {
         check::<Secp256k1>(arithmetic, k1_node(1_u64.into()));
@@ -142,7 +138,7 @@ fn each_arithmetic_gives_ordinary_keys_as_the_curve_crates_do() {
     fn check<S: Scheme<Node: PartialEq>>(arithmetic: Arithmetic, root: S::Node, count: u64) {
         let (tree, leaves) = (Tree::<S>::new(root, &steps("3/0-4/7/10-59")), 49..49 + count);
         tree.prepare(arithmetic, NonZeroUsize::new(2).unwrap());
-        assert!(tree.leaves_in_bulk(arithmetic, &leaves, true) == Some(tree.leaves_one_by_one(&leaves)));
+        assert!(tree.leaves_in_bulk(&leaves, true) == Some(tree.leaves_one_by_one(&leaves)));
     }
     for arithmetic in arithmetics() {
         for count in [1, 7, 8, 9, 58, 152_u64] {
@@ -162,15 +158,16 @@ fn derivers(pattern: &str) -> [(Deriver, Kind); 2] {
 #[test]
 fn simd_is_used_unless_it_is_avoided_and_the_keys_are_the_same() {
     let Some(_) = Arithmetic::simd_for_test() else { return };
-    for ((simd, kind), (mut portable, _)) in derivers("0-1/0-299").into_iter().zip(derivers("0-1/0-299")) {
-        portable.avoid_simd();
-        assert!(matches!(portable.arithmetic, Arithmetic::Portable));
-        assert!(!matches!(simd.arithmetic, Arithmetic::Portable));
-        let [first, second] = [simd, portable].map(|deriver| {
+    for (mut deriver, kind) in derivers("0-1/0-299") {
+        let derive = |deriver: &Deriver| {
             deriver.prepare(ONE_THREAD);
-            deriver.keys(3..600, kind).unwrap()
-        });
-        assert_eq!(first, second);
+            let is_portable = matches!(deriver.arithmetic_in_use().unwrap(), Arithmetic::Portable);
+            (is_portable, deriver.keys(3..600, kind).unwrap())
+        };
+        let (was_portable, keys) = derive(&deriver);
+        deriver.avoid_simd();
+        assert!(!was_portable);
+        assert_eq!(derive(&deriver), (true, keys));
     }
 }
 

@@ -37,18 +37,17 @@ impl<S: Scheme> Tree<S> {
         });
     }
 
+    pub fn drop_table(&mut self) {
+        self.tools.take();
+    }
+
     /// `None` until it is prepared, and if no table pays.
     pub(super) fn table(&self) -> Option<&Table<S>> {
         self.tools.get()?.as_ref().map(|(table, _)| table)
     }
 
-    pub fn leaves(
-        &self,
-        arithmetic: Arithmetic,
-        positions: Range<u64>,
-        wants_chain_codes: bool,
-    ) -> Vec<S::Node> {
-        self.leaves_in_bulk(arithmetic, &positions, wants_chain_codes)
+    pub fn leaves(&self, positions: Range<u64>, wants_chain_codes: bool) -> Vec<S::Node> {
+        self.leaves_in_bulk(&positions, wants_chain_codes)
             .unwrap_or_else(|| self.leaves_one_by_one(&positions))
     }
 
@@ -79,7 +78,6 @@ impl<S: Scheme> Tree<S> {
 
     pub(super) fn leaves_in_bulk(
         &self,
-        arithmetic: Arithmetic,
         leaves: &Range<u64>,
         wants_chain_codes: bool,
     ) -> Option<Vec<S::Node>> {
@@ -99,8 +97,8 @@ impl<S: Scheme> Tree<S> {
                     chain_codes.push(chain_code);
                 }
             }
-            table.add_multiples(arithmetic, &mut sums, &tweaks)?;
-            (nodes, points) = (S::to_nodes(arithmetic, &sums, &chain_codes)?, sums);
+            table.add_multiples(&mut sums, &tweaks)?;
+            (nodes, points) = (S::to_nodes(table.arithmetic(), &sums, &chain_codes)?, sums);
         }
         Some(nodes)
     }

@@ -22,10 +22,11 @@ impl Ifma {
         (is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512ifma")).then_some(Self(()))
     }
 
+    /// As `affine::add_windows`.
     pub(super) fn add_windows<F: Field>(
         self,
         points: &mut [PackedPoint],
-        windows: &mut dyn Iterator<Item = Window<'_>>,
+        windows: &mut dyn Iterator<Item = Window<'_, PackedPoint>>,
     ) -> Option<()> {
         // SAFETY: `self` exists only if the processor has the instructions.
         unsafe { points::add_windows::<F>(points, windows) }

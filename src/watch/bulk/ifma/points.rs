@@ -67,7 +67,7 @@ impl Prefetcher<'_> {
 #[target_feature(enable = "avx512ifma")]
 pub fn add_windows<F: Field>(
     points: &mut [PackedPoint],
-    windows: &mut dyn Iterator<Item = Window<'_>>,
+    windows: &mut dyn Iterator<Item = Window<'_, PackedPoint>>,
 ) -> Option<()> {
     let mut sums: Vec<Points<F>> = points.chunks(LANES).map(|points| Points::load(points)).collect();
     let (mut slopes, mut idle_lanes) = (Vec::with_capacity(sums.len()), Vec::with_capacity(sums.len()));
