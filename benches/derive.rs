@@ -1,4 +1,4 @@
-//! `hollowkey derive` beside its peers, each as a whole process that prints its keys in hex.
+//! `hollowkey derive` beside its peers, each as a whole process that prints the same keys or addresses.
 //!
 //! The peers are this same program, started again with `--peer`.
 
@@ -10,78 +10,133 @@ use std::time::Instant;
 
 use bitcoin::bip32::{Xpriv, Xpub};
 use bitcoin::secp256k1::Secp256k1;
+use bitcoin::{Address, CompressedPublicKey, KnownHrp};
 use ed25519_bip32::{DerivationScheme, XPrv, XPub};
+use pallas_addresses::{Network, ShelleyAddress, ShelleyDelegationPart, ShelleyPaymentPart};
+use pallas_crypto::hash::Hasher;
 use support::{hollowkey, mebibytes, median, memory};
 
 const KEYS: u32 = 100_000;
 const ROUNDS: usize = 9;
 
+struct Case {
+    name: &'static str,
+    account: fn() -> String,
+    kind: &'static str,
+    peer: fn(),
+}
+
+const CASES: [Case; 4] = [
+    Case { name: "Ed25519 keys", account: cardano_text, kind: "key", peer: print_cardano_keys },
+    Case { name: "base addresses", account: cardano_text, kind: "base", peer: print_base_addresses },
+    Case { name: "secp256k1 keys", account: bitcoin_text, kind: "key", peer: print_bitcoin_keys },
+    Case { name: "p2wpkh addresses", account: bitcoin_text, kind: "p2wpkh", peer: print_p2wpkh_addresses },
+];
+
 fn main() {
-    let cardano = XPrv::normalize_bytes_force3rd([1; 96]).public();
-    let bitcoin =
-        Xpub::from_priv(&Secp256k1::new(), &Xpriv::new_master(bitcoin::Network::Bitcoin, &[1; 32]).unwrap());
-    match std::env::args().skip_while(|argument| argument != "--peer").nth(1).as_deref() {
-        Some("ed25519-bip32") => print_cardano_keys(cardano),
-        Some(_) => print_bitcoin_keys(bitcoin),
-        None => {
-            compare("ed25519-bip32", &hex::encode(cardano));
-            compare("bitcoin", &bitcoin.to_string());
-        }
+    if let Some(name) = std::env::args().skip_while(|argument| argument != "--peer").nth(1) {
+        return (CASES.iter().find(|case| case.name == name).unwrap().peer)();
     }
+    println!("This processor has {}AVX-512 IFMA.", if has_ifma() { "" } else { "no " });
+    CASES.iter().for_each(compare);
 }
 
-fn print_keys(key_at: impl Fn(u32) -> String) {
-    let mut output = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
-    (0..KEYS).for_each(|index| writeln!(output, "{}", key_at(index)).unwrap());
+fn has_ifma() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx512ifma");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
 }
 
-fn print_cardano_keys(account: XPub) {
-    let chain = account.derive(DerivationScheme::V2, 0).unwrap();
-    print_keys(|index| hex::encode(chain.derive(DerivationScheme::V2, index).unwrap().public_key()));
+fn cardano_account() -> XPub {
+    XPrv::normalize_bytes_force3rd([1; 96]).public()
 }
 
-fn print_bitcoin_keys(account: Xpub) {
+fn cardano_text() -> String {
+    hex::encode(cardano_account())
+}
+
+fn bitcoin_account() -> Xpub {
+    Xpub::from_priv(&Secp256k1::new(), &Xpriv::new_master(bitcoin::Network::Bitcoin, &[1; 32]).unwrap())
+}
+
+fn bitcoin_text() -> String {
+    bitcoin_account().to_string()
+}
+
+fn cardano_keys(role: u32) -> impl Iterator<Item = [u8; 32]> {
+    let chain = cardano_account().derive(DerivationScheme::V2, role).unwrap();
+    (0..KEYS).map(move |index| chain.derive(DerivationScheme::V2, index).unwrap().public_key())
+}
+
+fn bitcoin_keys() -> impl Iterator<Item = CompressedPublicKey> {
     let context = Secp256k1::verification_only();
-    let chain = account.ckd_pub(&context, 0.into()).unwrap();
-    print_keys(|index| hex::encode(chain.ckd_pub(&context, index.into()).unwrap().public_key.serialize()));
+    let chain = bitcoin_account().ckd_pub(&context, 0.into()).unwrap();
+    (0..KEYS).map(move |index| chain.ckd_pub(&context, index.into()).unwrap().to_pub())
 }
 
-fn compare(peer_name: &str, key: &str) {
-    let ours = |keys: u32, threads: &str| {
+fn print_lines(lines: impl Iterator<Item = impl std::fmt::Display>) {
+    let mut output = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    lines.for_each(|line| writeln!(output, "{line}").unwrap());
+}
+
+fn print_cardano_keys() {
+    print_lines(cardano_keys(0).map(hex::encode));
+}
+
+fn print_base_addresses() {
+    let stake = Hasher::<224>::hash(&cardano_keys(2).next().unwrap());
+    print_lines(cardano_keys(0).map(|key| {
+        let payment = ShelleyPaymentPart::key_hash(Hasher::<224>::hash(&key));
+        ShelleyAddress::new(Network::Mainnet, payment, ShelleyDelegationPart::key_hash(stake))
+            .to_bech32()
+            .unwrap()
+    }));
+}
+
+fn print_bitcoin_keys() {
+    print_lines(bitcoin_keys().map(|key| hex::encode(key.to_bytes())));
+}
+
+fn print_p2wpkh_addresses() {
+    print_lines(bitcoin_keys().map(|key| Address::p2wpkh(&key, KnownHrp::Mainnet)));
+}
+
+fn compare(case: &Case) {
+    let account = (case.account)();
+    let ours = |keys: u32, flags: &[&str]| {
         let mut command = hollowkey();
-        command.args([
-            "derive",
-            key,
-            &format!("0/0-{}", keys - 1),
-            "--as",
-            "key",
-            "--format",
-            "plain",
-            "--threads",
-            threads,
-        ]);
+        command.args(["derive", &account, &format!("0/0-{}", keys - 1), "--as", case.kind]);
+        command.args(["--format", "plain"]).args(flags).env_remove("HOLLOWKEY_NO_SIMD");
         command
     };
     let mut peer = Command::new(std::env::current_exe().unwrap());
-    peer.args(["--peer", peer_name]);
-    assert!(
-        peer.output().unwrap().stdout == ours(KEYS, "1").output().unwrap().stdout,
-        "the two print different keys"
-    );
+    peer.args(["--peer", case.name]);
+    let mut commands = [
+        ours(KEYS, &["--threads=1", "--no-simd"]),
+        peer,
+        ours(KEYS, &["--threads=1"]),
+        ours(KEYS, &["--threads=2"]),
+    ];
+    let outputs = commands.each_mut().map(|command| command.output().unwrap().stdout);
+    assert!(outputs.iter().all(|output| *output == outputs[0]), "they print different {}", case.name);
 
     // Each ratio is of two runs made back to back, so that a busy moment slows both.
-    let rounds: Vec<[f64; 3]> =
-        (0..ROUNDS).map(|_| [&mut peer, &mut ours(KEYS, "1"), &mut ours(KEYS, "2")].map(seconds)).collect();
-    let over_rounds = |figure: fn(&[f64; 3]) -> f64| median(rounds.iter().map(figure).collect());
-    let twenty = median((0..51).map(|_| seconds(hollowkey().args(["derive", key, "0/0-19"]))).collect());
+    let rounds: Vec<[f64; 4]> = (0..ROUNDS).map(|_| commands.each_mut().map(seconds)).collect();
+    let over_rounds = |figure: fn([f64; 4]) -> f64| median(rounds.iter().copied().map(figure).collect());
+    let twenty = median((0..51).map(|_| seconds(&mut ours(20, &[]))).collect());
 
-    println!("{peer_name}, {KEYS} keys, median of {ROUNDS}");
-    println!("  peer                 {:.0} keys/s", f64::from(KEYS) / over_rounds(|round| round[0]));
-    println!("  one thread           {:.1} times the peer", over_rounds(|round| round[0] / round[1]));
-    println!("  two threads          {:.2} times one", over_rounds(|round| round[1] / round[2]));
-    println!("  twenty addresses     {:.1} ms", twenty * 1e3);
+    println!("{KEYS} {}, median of {ROUNDS}", case.name);
+    println!("  peer                 {:.0} a second", f64::from(KEYS) / over_rounds(|[_, peer, ..]| peer));
+    println!("  one thread           {:.1} times the peer", over_rounds(|[_, peer, one, _]| peer / one));
+    println!(
+        "  with --no-simd       {:.1} times the peer",
+        over_rounds(|[portable, peer, ..]| peer / portable)
+    );
+    println!("  two threads          {:.2} times one", over_rounds(|[.., one, two]| one / two));
+    println!("  twenty               {:.1} ms", twenty * 1e3);
     for keys in [1_000_000, 10_000_000] {
-        println!("  peak, {keys:>8} keys  {}", mebibytes(peak_memory(&mut ours(keys, "2"))));
+        println!("  peak, {keys:>8} keys  {}", mebibytes(peak_memory(&mut ours(keys, &["--threads=2"]))));
     }
 }
 
