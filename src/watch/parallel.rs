@@ -5,7 +5,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 /// How far past one job a thread the work may run ahead of a slow consumer. It bounds memory.
-const AHEAD: u64 = 16;
+const AHEAD: u64 = 8;
 
 struct Queue<R> {
     jobs: u64,

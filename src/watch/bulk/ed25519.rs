@@ -199,12 +199,11 @@ impl Scheme for Ed25519 {
         wants_chain_code: bool,
     ) -> Option<(Tweak, ChainCode)> {
         let digest = |tag| {
-            mac.clone()
-                .chain_update([tag])
-                .chain_update(parent.key)
-                .chain_update(index.to_le_bytes())
-                .finalize()
-                .into_bytes()
+            let mut mac = mac.clone();
+            mac.update(&[tag]);
+            mac.update(&parent.key);
+            mac.update(&index.to_le_bytes());
+            mac.finalize().into_bytes()
         };
         let chain_code = if wants_chain_code { *digest(SOFT_TAG + 1).last_chunk()? } else { [0; 32] };
         Some((Tweak::from_le_bytes(&digest(SOFT_TAG)[..TWEAK_BYTES]), chain_code))

@@ -121,12 +121,10 @@ impl Scheme for Secp256k1 {
     }
 
     fn tweak(mac: &Hmac<Sha512>, parent: &PublicNode, index: u32, _: bool) -> Option<(Tweak, ChainCode)> {
-        let digest = mac
-            .clone()
-            .chain_update(parent.key.compressed())
-            .chain_update(index.to_be_bytes())
-            .finalize()
-            .into_bytes();
+        let mut mac = mac.clone();
+        mac.update(&parent.key.compressed());
+        mac.update(&index.to_be_bytes());
+        let digest = mac.finalize().into_bytes();
         Some((checked_tweak(*digest.first_chunk()?)?, *digest.last_chunk()?))
     }
 
