@@ -8,7 +8,7 @@ use std::io::{BufWriter, Read, Write};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use bitcoin::bip32::{Xpriv, Xpub};
+use bitcoin::bip32::{DerivationPath, Xpriv, Xpub};
 use bitcoin::secp256k1::Secp256k1;
 use bitcoin::{Address, CompressedPublicKey, KnownHrp};
 use ed25519_bip32::{DerivationScheme, XPrv, XPub};
@@ -57,7 +57,9 @@ fn cardano_text() -> String {
 }
 
 fn bitcoin_account() -> Xpub {
-    Xpub::from_priv(&Secp256k1::new(), &Xpriv::new_master(bitcoin::Network::Bitcoin, &[1; 32]).unwrap())
+    let (context, path): (_, DerivationPath) = (Secp256k1::new(), "84'/0'/0'".parse().unwrap());
+    let master = Xpriv::new_master(bitcoin::Network::Bitcoin, &[1; 32]).unwrap();
+    Xpub::from_priv(&context, &master.derive_priv(&context, &path).unwrap())
 }
 
 fn bitcoin_text() -> String {
