@@ -184,5 +184,5 @@ fn version_7_goes_on_denying_the_multisig_drep_key() {
     let request = command("d7100000", "058000073e80000717800000000000000300000000");
     assert_eq!(old.exchange(&request).unwrap().status, Status(0x6e10));
     let held_back = cardano::Client::connect(old).unwrap().export_key(&path("1854'/1815'/0'/3/0"));
-    assert!(matches!(held_back, Err(Error::Unsupported(_))));
+    assert!(matches!(held_back, Err(Error::WouldRefuse(refusal)) if refusal.reason.contains("8.0.4")));
 }
