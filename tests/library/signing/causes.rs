@@ -29,7 +29,7 @@ fn a_cause_names_the_item_and_the_rule() {
         (0x6e07, "input 1: the index needs 4 bytes, and the data has 2 left".into())
     );
     messages.remove(1);
-    assert_eq!(refusal(&messages), (0x6e06, "input 1: this is due, and a message of the fee came".into()));
+    assert_eq!(refusal(&messages), (0x6e06, "input 1: it was due, and the fee came instead".into()));
     messages[1] = unhex("d700000000");
     assert!(refusal(&messages).1.starts_with("a transaction was left unfinished"));
 }

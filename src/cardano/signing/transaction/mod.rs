@@ -53,7 +53,7 @@ pub fn handle(
             return Ok((Vec::new(), Some(Box::new(transaction))));
         }
         (P1_START, _, Some(open)) => {
-            return Err(Stop::wrong_state("this is due, and a new start came").within(open.stage));
+            return Err(Stop::wrong_state("it was due, and a new start came instead").within(open.stage));
         }
         (_, None, _) => return Err(no_such_message(command)),
         (_, Some(section), None) => return Err(stage::before_start(section)),

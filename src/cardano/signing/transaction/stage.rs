@@ -28,7 +28,7 @@ pub enum Flow {
 
 /// For a message other than the start that reaches an idle app.
 pub fn before_start(section: Section) -> Stop {
-    let cause = format!("a message of the {} came before the start", section.item_name());
+    let cause = format!("the {} came with no transaction open", section.item_name());
     match section {
         Section::AuxiliaryData | Section::Certificates => Stop::reset(cause),
         _ => Stop::wrong_state(cause),
@@ -58,7 +58,7 @@ impl Stage {
     /// The step that `command` is, if it is the one that is due. The order of the checks decides between
     /// an error and a reset, and is the firmware's, defects included.
     pub fn route(&self, plan: &Plan, section: Section, command: Command<'_>) -> Result<Step, Stop> {
-        let out_of_turn = || format!("this is due, and a message of the {} came", section.item_name());
+        let out_of_turn = || format!("it was due, and the {} came instead", section.item_name());
         let (step, is_here) = (Step::of(section, command.p2), section == self.section);
         match section {
             Section::AuxiliaryData => {
