@@ -103,6 +103,16 @@ def test_a_key_from_the_stand_in_is_marked_as_a_test_key(desk):
     assert "test key" in result.stderr
 
 
+@pytest.mark.parametrize(("seed", "code"), [(None, 0), (OTHER_SEED, 2)])
+def test_a_recording_is_signed_only_by_a_device_with_the_test_seed(desk, seed, code):
+    emulator = desk.emulate("cardano", review="approve", seed=seed)
+    desk.attach(Ledger(emulator.apdu_port))
+    recordings = Path(__file__).parents[2] / "tests/vectors/cardano-signing.jsonl"
+    result = desk.run("replay", str(recordings), "--only", "opcert-zeroes")
+    was_asked = any("operational certificate" in exchange["command"] for exchange in emulator.exchanges())
+    assert (result.returncode, was_asked) == (code, code == 0)
+
+
 def test_two_devices_are_listed_and_never_guessed_between(desk):
     first, second = desk.emulate("fio"), desk.emulate("cardano", seed=OTHER_SEED)
     desk.attach(Ledger(first.apdu_port), Ledger(second.apdu_port, product_id=0x9011))
