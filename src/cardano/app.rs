@@ -1,7 +1,7 @@
 //! The virtual Cardano app, version 7.2.1: which instruction runs, and those for keys and addresses.
 
 use super::keys::Keys;
-use super::policy::{self, Decision, Export};
+use super::policy::{self, Export};
 use super::signing::{message, opcert, script, transaction, vote};
 use super::wire::{
     APP_NAME, AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, KeyRequest, MAX_BULK, P1_FIRST_KEY,
@@ -154,7 +154,7 @@ fn derive_address(command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) ->
     let action = AddressAction::from_p1(command.p1)
         .ok_or_else(|| Stop::bad_parameters("an address request needs P1 01 or 02"))?;
     rules::check_address(&request)?;
-    let decision = policy::for_address(&request, action, turn.settings).unwrap_or(Decision::WarnAndReview);
+    let decision = policy::for_address(&request, action, turn.settings);
 
     let address = keys.address(&request)?;
     screens::address(turn, &request, &address, action, decision);

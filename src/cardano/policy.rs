@@ -29,28 +29,13 @@ pub(super) fn for_key(class: KeyClass, path: &[u32], export: Export, settings: S
     }
 }
 
-/// `None` if the app denies the request.
-pub(super) fn for_address(
-    request: &AddressRequest,
-    action: AddressAction,
-    settings: Settings,
-) -> Option<Decision> {
-    if !staking_is_allowed(request) {
-        return None;
-    }
-    let mut decision = match action {
+/// For a request that is not denied. App 8 asks in the same cases.
+pub(super) fn for_address(request: &AddressRequest, action: AddressAction, settings: Settings) -> Decision {
+    match action {
+        _ if request.paths().any(|(path, class)| !class.is_usual(path)) => Decision::WarnAndReview,
         AddressAction::Return if !settings.expert => Decision::Silent,
         _ => Decision::Review,
-    };
-    for (path, class) in request.paths() {
-        if KeyClass::classify(path) != Some(class) {
-            return None;
-        }
-        if !class.is_usual(path) {
-            decision = Decision::WarnAndReview;
-        }
     }
-    Some(decision)
 }
 
 pub(super) fn staking_is_allowed(request: &AddressRequest) -> bool {

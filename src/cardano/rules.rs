@@ -5,7 +5,7 @@ use super::class::KeyClass;
 use super::policy::staking_is_allowed;
 use super::wire::{AddressRequest, Staking};
 use crate::keys::DerivationPath;
-use crate::ledger::{Stop, require};
+use crate::ledger::{Refusal, Stop, require};
 
 pub(super) fn describe(class: KeyClass) -> &'static str {
     match class {
@@ -28,10 +28,14 @@ pub(super) fn describe(class: KeyClass) -> &'static str {
     }
 }
 
+pub(super) fn unknown_path(Refusal { path, reason, .. }: &Refusal) -> String {
+    format!("{path} is no path that the app knows: {reason}")
+}
+
 /// The class of `path`, or else the words for its having none.
 pub(super) fn class_of(path: &DerivationPath) -> Result<KeyClass, String> {
     KeyClass::classify(path).ok_or_else(|| match KeyClass::of(path) {
-        Err(refusal) => format!("{path} is no path that the app knows: {}", refusal.reason),
+        Err(refusal) => unknown_path(&refusal),
         Ok(_) => format!("{path} is a path that only later versions of the app know"),
     })
 }

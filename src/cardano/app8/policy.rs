@@ -1,17 +1,14 @@
 //! What app 8 denies, and what it asks its user before it answers.
 
 use crate::cardano::class::KeyClass;
-use crate::cardano::policy::Decision;
+use crate::cardano::policy::{self, Decision};
 use crate::cardano::rules;
 use crate::cardano::wire::{AddressAction, AddressRequest, Kind, Staking};
 use crate::keys::DerivationPath;
 use crate::ledger::{Settings, Stop, require, status};
 
 pub(super) fn class_of(path: &DerivationPath) -> Result<KeyClass, Stop> {
-    KeyClass::of(path).map_err(|refusal| {
-        let cause = format_args!("{path} is no path that the app knows: {}", refusal.reason);
-        Stop::refused(status::ISO_DENIED, cause)
-    })
+    KeyClass::of(path).map_err(|refusal| Stop::refused(status::ISO_DENIED, rules::unknown_path(&refusal)))
 }
 
 pub(super) fn for_key(class: KeyClass, path: &[u32], settings: Settings) -> Decision {
@@ -34,9 +31,5 @@ pub(super) fn for_address(
     let let_through_by_7 =
         matches!((request.kind, &request.staking), (Kind::RewardScript, Staking::Pointer(_)));
     require!(!let_through_by_7, denied, "an address of type 0F cannot have a pointer as its staking part");
-    Ok(match action {
-        _ if request.paths().any(|(path, class)| !class.is_usual(path)) => Decision::WarnAndReview,
-        AddressAction::Return if !settings.expert => Decision::Silent,
-        _ => Decision::Review,
-    })
+    Ok(policy::for_address(request, action, settings))
 }
