@@ -107,8 +107,8 @@ impl<D: VirtualDevice> Transport for InProcess<D> {
             }
             Outcome::Silence(cause) => Err(TransportError::NoReply(cause.into())),
             Outcome::Disconnect(reason) => Err(TransportError::Disconnected(match cause {
-                Some(cause) if cause != reason => format!("{reason}: {cause}"),
-                _ => reason.into(),
+                Some(cause) => format!("{reason}: {cause}"),
+                None => reason.into(),
             })),
         }
     }

@@ -48,13 +48,12 @@ pub fn run(args: &Args) -> Result<()> {
         .app;
     interrupt::install(wallet)?;
 
-    let verdicts: Vec<Verdict> = if args.device.spec(wallet)? == DeviceSpec::Emulator {
+    let spec = args.device.spec(wallet)?;
+    let verdicts: Vec<Verdict> = if spec == DeviceSpec::Emulator {
         cases.iter().map(|case| on_emulator(case, &args.device)).collect::<Result<_>>()?
     } else {
         let mut transport = Tap::new(args.device.connect(wallet)?, wallet, args.device.trace);
-        if !args.device.spec(wallet)?.is_emulated()
-            && cases.iter().flat_map(|case| &case.steps).any(Step::uses_a_private_key)
-        {
+        if !spec.is_emulated() && cases.iter().flat_map(|case| &case.steps).any(Step::uses_a_private_key) {
             require_test_seed(wallet, &mut transport)?;
         }
         on_device(&cases, &mut transport)?
