@@ -7,6 +7,7 @@ mod failure;
 pub(crate) mod input;
 mod output;
 pub(crate) mod recording;
+mod shell;
 mod terminal;
 pub(crate) mod wallet;
 
