@@ -1,7 +1,5 @@
 //! Keys and addresses against published vectors and other crates.
 
-use std::io::Write;
-
 use bitcoin::bip32::{ChildNumber, Xpriv, Xpub};
 use ed25519_bip32::{DerivationScheme, XPrv};
 use hmac::{Hmac, KeyInit, Mac};
@@ -15,18 +13,13 @@ use proptest::prelude::*;
 use serde_json::Value;
 use sha2::{Sha256, Sha512};
 
+use crate::support::needs::Need;
 use crate::support::{path, seeded, unhex};
 
 /// The published vectors are not ours to ship, so they are read from beside the checkout.
 fn published_vectors() -> Option<Value> {
-    let default = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/vectors/slip10.json");
-    let file = std::env::var("HOLLOWKEY_SLIP10_VECTORS").unwrap_or(default.into());
-    let Ok(text) = std::fs::read_to_string(&file) else {
-        assert!(std::env::var_os("CI").is_none(), "{file} is missing");
-        // Written directly, because the test harness hides `eprintln!` of a passing test.
-        let _ = writeln!(std::io::stderr(), "NOT RUN: the SLIP-10 and BIP32 vectors; {file} is missing");
-        return None;
-    };
+    let file = std::env::var("HOLLOWKEY_SLIP10_VECTORS").unwrap_or("../shared/vectors/slip10.json".into());
+    let text = Need::Slip10Vectors.read(&file)?;
     Some(serde_json::from_str(&text).unwrap())
 }
 

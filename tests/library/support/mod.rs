@@ -5,6 +5,8 @@ use hollowkey::keys::PathPattern;
 use hollowkey::{DerivationPath, Transport};
 use proptest::test_runner::{Config, RngSeed};
 
+#[path = "../../../src/needs.rs"]
+pub mod needs;
 pub mod recorded;
 
 pub fn path(text: &str) -> DerivationPath {
