@@ -5,18 +5,18 @@ use std::fmt::Display;
 /// `text` in quotes, as one argument in the user's shell.
 #[allow(dead_code)]
 pub fn argument(text: impl Display) -> String {
-    Shell::of_user().argument(&text.to_string())
+    Syntax::of_user().argument(&text.to_string())
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Shell {
+enum Syntax {
     /// And bash, zsh and fish.
     Sh,
     PowerShell,
     Cmd,
 }
 
-impl Shell {
+impl Syntax {
     /// On Windows, Git Bash and Cygwin set SHELL, and cmd sets PROMPT. PowerShell may inherit that,
     /// so those two get the same double quotes wherever they read them alike.
     fn of_user() -> Self {
@@ -68,18 +68,18 @@ mod tests {
 
     #[test]
     fn a_hardened_path_stays_readable() {
-        for shell in [Shell::Sh, Shell::PowerShell, Shell::Cmd] {
-            assert_eq!(shell.argument("m/44'/60'"), r#""m/44'/60'""#);
+        for syntax in [Syntax::Sh, Syntax::PowerShell, Syntax::Cmd] {
+            assert_eq!(syntax.argument("m/44'/60'"), r#""m/44'/60'""#);
         }
     }
 
     #[test]
     fn windows_shells_expand_nothing() {
-        for shell in [Shell::PowerShell, Shell::Cmd] {
-            assert_eq!(shell.argument(r"C:\A & B\a.pem"), r#""C:\A & B\a.pem""#);
+        for syntax in [Syntax::PowerShell, Syntax::Cmd] {
+            assert_eq!(syntax.argument(r"C:\A & B\a.pem"), r#""C:\A & B\a.pem""#);
         }
-        assert_eq!(Shell::PowerShell.argument("$a's ‘b’"), "'$a''s ‘‘b’’'");
-        assert_eq!(Shell::Cmd.argument(r#"a\%b% "c"\"#), r#""a\\"^%"b"^%" ""c""\\""#);
+        assert_eq!(Syntax::PowerShell.argument("$a's ‘b’"), "'$a''s ‘‘b’’'");
+        assert_eq!(Syntax::Cmd.argument(r#"a\%b% "c"\"#), r#""a\\"^%"b"^%" ""c""\\""#);
     }
 
     #[test]
@@ -88,7 +88,7 @@ mod tests {
         for text in
             ["", "a b", "it's", "$HOME's", r#"`a` "b" \ \\ !"#, "~", "*", "a\nb", "#;&|<>(){a,b}", "é%"]
         {
-            let line = format!("printf '[%s]' {}", Shell::Sh.argument(text));
+            let line = format!("printf '[%s]' {}", Syntax::Sh.argument(text));
             let printed = std::process::Command::new("sh").args(["-c", &line]).output().unwrap().stdout;
             assert_eq!(String::from_utf8(printed).unwrap(), format!("[{text}]"));
         }
