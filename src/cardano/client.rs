@@ -1,7 +1,9 @@
-use super::wire::{
+use super::common::class;
+use super::common::rules::paths::staking_is_allowed;
+use super::common::wire::{
     APP_NAME, AddressAction, INS_ADDRESS, INS_KEY, KeyRequest, Kind, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY,
 };
-use super::{Address, AddressRequest, Credential, KeyClass, class, policy};
+use super::{Address, AddressRequest, Credential, KeyClass};
 use crate::apdu::Transport;
 use crate::keys::DerivationPath;
 use crate::keys::ed25519::ExtendedKey;
@@ -99,7 +101,7 @@ impl<T: Transport> Client<T> {
                 ));
             }
         }
-        if matches!(request.payment, Some(Credential::KeyHash(_))) || !policy::staking_is_allowed(request) {
+        if matches!(request.payment, Some(Credential::KeyHash(_))) || !staking_is_allowed(request) {
             return unsupported(
                 "the device takes a key hash only as the stake of a base address that pays to a path; give a path instead",
             );

@@ -1,25 +1,19 @@
-//! The Ledger Cardano app: a [`Client`] for real or virtual devices, the virtual [`app`], and
-//! Cardano's keys and addresses.
+//! The Ledger Cardano app: a [`Client`] for real or virtual devices, the virtual [`app`] and
+//! [`app_8`], and Cardano's keys and addresses.
 
-mod address;
-mod app;
+// `common` is what Cardano is, and the rules that both apps have. `client`, `app7` and `app8` each
+// use it, and never each other.
+mod app7;
 mod app8;
-mod class;
 mod client;
-mod encoding;
-mod keys;
+mod common;
 mod narrate;
-mod policy;
-mod rules;
-mod screens;
-mod signing;
-mod wire;
 
-pub use address::{Address, Credential, Network, Pointer};
-pub use app::{VERSION, app};
+pub use app7::{VERSION, app};
 pub use app8::{VERSION_8, app_8};
-pub use class::KeyClass;
 pub use client::Client;
-pub use encoding::{KeyFile, cardano_cli_files};
+pub use common::address::{Address, Credential, Network, Pointer};
+pub use common::class::KeyClass;
+pub use common::encoding::{KeyFile, cardano_cli_files};
+pub use common::wire::AddressRequest;
 pub use narrate::narrate;
-pub use wire::AddressRequest;

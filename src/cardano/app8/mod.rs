@@ -3,10 +3,12 @@
 mod policy;
 mod screens;
 
-use super::address::Address;
-use super::keys::Keys;
-use super::narrate;
-use super::wire::{APP_NAME, AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, Kind, Staking, read_path};
+use super::common::address::Address;
+use super::common::keys::Keys;
+use super::common::narrate;
+use super::common::wire::{
+    APP_NAME, AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, Kind, Staking, read_path,
+};
 use crate::apdu::{Command, Status};
 use crate::keys::Seed;
 use crate::ledger::fields::bytes;
@@ -46,7 +48,7 @@ impl Firmware for App8 {
     }
 
     fn dialect(&self) -> Dialect {
-        Dialect { command: describe_command, ..narrate::DIALECT }
+        Dialect { command: describe_command, data: narrate::data, status: |_| None }
     }
 
     fn declined(&self) -> Status {
@@ -151,6 +153,6 @@ fn describe_command(command: Command<'_>) -> Option<String> {
     match (command.ins, command.data) {
         (INS_APP_NAME, _) => Some("get the app's name".into()),
         (INS_KEY, []) => Some("export a key, with no path".into()),
-        _ => (narrate::DIALECT.command)(command),
+        _ => narrate::command(command),
     }
 }

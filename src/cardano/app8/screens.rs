@@ -1,9 +1,9 @@
 //! The screens of app 8, in its words for a Nano.
 
-use crate::cardano::address::{Address, Credential, Pointer};
-use crate::cardano::class::KeyClass;
-use crate::cardano::policy::Decision;
-use crate::cardano::wire::{AddressAction, AddressRequest, Kind, Staking};
+use crate::cardano::common::address::{Address, Credential, Pointer};
+use crate::cardano::common::class::KeyClass;
+use crate::cardano::common::rules::review::Decision;
+use crate::cardano::common::wire::{AddressAction, AddressRequest, Kind, Staking};
 use crate::keys::DerivationPath;
 use crate::keys::text::bech32;
 use crate::ledger::{Entry, Settings, Turn, Version};

@@ -1,0 +1,235 @@
+//! A CIP-8 message, signed as a COSE structure.
+//!
+//! The firmware never checks the order of these commands. What it does instead, resets and a second
+//! start that keeps the first one's chunk, is kept on purpose.
+
+use blake2::digest::consts::U28;
+use blake2::{Blake2b, Digest};
+
+use super::cbor::Cbor;
+use super::fields::{assert_data, clean_text, no_such_message, sized};
+use super::{defects, format};
+use crate::apdu::Command;
+use crate::cardano::common::address::Credential;
+use crate::cardano::common::class::KeyClass;
+use crate::cardano::common::keys::Keys;
+use crate::cardano::common::rules::paths::{self, check_address, class_of};
+use crate::cardano::common::wire::{AddressRequest, Kind, Staking, parse, read_path};
+use crate::keys::DerivationPath;
+use crate::ledger::fields::{bytes, unknown};
+use crate::ledger::{Answered, Fields, Stop, Turn, require};
+
+/// The first chunk is what fits on a screen.
+const FIRST_TEXT_CHUNK: u32 = 198;
+const FIRST_HEX_CHUNK: u32 = 99;
+const LATER_CHUNK: u32 = 250;
+const ADDRESS_FIELD_ROOM: usize = 128;
+
+enum Step {
+    Start,
+    Chunk,
+    Confirm,
+}
+
+struct Start {
+    length: u32,
+    path: DerivationPath,
+    is_hashed: bool,
+    is_ascii: bool,
+    /// With none, the address field is the hash of the signing key.
+    address: Option<AddressRequest>,
+}
+
+pub struct Message {
+    start: Start,
+    address_field: Vec<u8>,
+    hash: Blake2b<U28>,
+    /// `None` once a chunk has completed the message.
+    due: Option<u32>,
+    chunks: Chunks,
+}
+
+/// Since the app was last idle, whatever starts came between them.
+#[derive(Default)]
+enum Chunks {
+    #[default]
+    None,
+    One(Vec<u8>),
+    Several,
+}
+
+impl Step {
+    fn of(command: Command<'_>) -> Result<Self, Stop> {
+        assert_data(command, command.p1 == 3)?;
+        match (command.p1, command.p2) {
+            (1, 0) => Ok(Self::Start),
+            (2, 0) => Ok(Self::Chunk),
+            (3, 0) => Ok(Self::Confirm),
+            _ => Err(no_such_message(command)),
+        }
+    }
+}
+
+fn read_start(data: &mut Fields<'_>) -> Result<Start, Stop> {
+    let boolean = |data: &mut Fields<'_>, name| match data.u8(name)? {
+        code @ (0 | 1) => Ok(code == 1),
+        code => Err(unknown(name, code)),
+    };
+    Ok(Start {
+        length: data.u32("the length")?,
+        path: read_path(data, "the signing path")?,
+        is_hashed: boolean(data, "the byte that says whether it is hashed")?,
+        is_ascii: boolean(data, "the byte that says whether it is ASCII")?,
+        address: match data.u8("the kind of address field")? {
+            1 => Some(AddressRequest::read(data)?),
+            2 => None,
+            code => return Err(unknown("the kind of address field", code)),
+        },
+    })
+}
+
+fn read_chunk<'a>(data: &mut Fields<'a>) -> Result<&'a [u8], Stop> {
+    sized(data, LATER_CHUNK as usize, "the chunk")
+}
+
+pub fn describe(command: Command<'_>) -> Result<String, Stop> {
+    Ok(match Step::of(command)? {
+        Step::Start => {
+            let Start { length, path, is_hashed, .. } = parse(command.data, read_start)?;
+            let what = if is_hashed { "the hash of a message" } else { "a message" };
+            format!("start to sign {what} of {} with {path}", bytes(length as usize))
+        }
+        Step::Chunk => format!("{} of the message", bytes(parse(command.data, read_chunk)?.len())),
+        Step::Confirm => "confirm and sign the message".into(),
+    })
+}
+
+pub fn handle(
+    open: Option<Box<Message>>,
+    command: Command<'_>,
+    keys: &mut Keys,
+    turn: &mut Turn<'_>,
+) -> Answered<Box<Message>> {
+    answer(open, command, keys, turn).map_err(|stop| stop.within("message"))
+}
+
+fn answer(
+    open: Option<Box<Message>>,
+    command: Command<'_>,
+    keys: &mut Keys,
+    turn: &mut Turn<'_>,
+) -> Answered<Box<Message>> {
+    match (Step::of(command)?, open) {
+        (Step::Start, open) => {
+            let start = parse(command.data, read_start)?;
+            judge(&start)?;
+            let address_field = show_start(&start, keys, turn)?;
+            let chunks = open.map(|message| message.chunks).unwrap_or_default();
+            let message =
+                Message { due: Some(start.length), start, address_field, hash: Blake2b::new(), chunks };
+            Ok((Vec::new(), Some(Box::new(message))))
+        }
+        (_, None) => Err(Stop::reset("a chunk or the confirmation came before the start")),
+        (Step::Chunk, Some(mut message)) => {
+            message.take_chunk(command.data, turn)?;
+            Ok((Vec::new(), Some(message)))
+        }
+        (Step::Confirm, Some(message)) => Ok((message.sign(keys, turn)?, None)),
+    }
+}
+
+fn judge(Start { path, address, .. }: &Start) -> Result<(), Stop> {
+    use KeyClass::{Account, ByronAccount, MultisigAccount, Vote, VoteAccount};
+    let class = class_of(path).map_err(Stop::denied)?;
+    let may_sign = !matches!(class, Account | ByronAccount | MultisigAccount | VoteAccount | Vote);
+    require!(may_sign, denied, "{path} is {}, which may not sign one", paths::describe(class));
+
+    let Some(request) = address else { return Ok(()) };
+    match (request.kind, &request.staking, request.type_byte()) {
+        (Kind::RewardKey, Staking::Credential(Credential::KeyHash(_)), _) => Ok(()),
+        (_, _, 0x0 | 0x2 | 0x6 | 0xe) => check_address(request),
+        (_, _, other) => Err(Stop::denied(format_args!(
+            "the address field has type {other:02X}, and may have 00, 02, 06 or 0E"
+        ))),
+    }
+}
+
+/// Gives the address field, which the firmware works out only when its screen is due.
+fn show_start(start: &Start, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
+    turn.ask(if start.is_hashed { "Sign hashed" } else { "Sign non-hashed" }, "message? (CIP-8)");
+    turn.show("Signing path", start.path.to_string());
+    if let Some(request) = &start.address {
+        let address = keys.address(&defects::read_hash_as_path(request)?)?;
+        turn.show("Address field", format::address(&address)?);
+        return Ok(address.0);
+    }
+    let hash = keys.hash(&start.path)?;
+    turn.show("Address field (hex)", hex::encode(hash));
+    Ok(hash.into())
+}
+
+impl Message {
+    fn take_chunk(&mut self, data: &[u8], turn: &mut Turn<'_>) -> Result<(), Stop> {
+        let Start { length, is_hashed, is_ascii, .. } = self.start;
+        let is_first = matches!(self.chunks, Chunks::None);
+        let due = self.due.ok_or_else(|| Stop::reset("a chunk came after the message was complete"))?;
+        require!(is_hashed || is_first, reset, "a second chunk came for a message that is not hashed");
+
+        let chunk = parse(data, read_chunk)?;
+        let room = match (is_first, is_ascii) {
+            (true, true) => FIRST_TEXT_CHUNK,
+            (true, false) => FIRST_HEX_CHUNK,
+            (false, _) => LATER_CHUNK,
+        };
+        let size = due.min(room);
+        require!(
+            chunk.len() == size as usize,
+            bad_data,
+            "the chunk has {}, and must have {size}",
+            bytes(chunk.len())
+        );
+        require!(
+            is_hashed || size == length,
+            bad_data,
+            "it has {length} bytes, and over {room} it must be hashed"
+        );
+        let text = match is_ascii {
+            true => clean_text(chunk, "the chunk, which must be clean text by itself,")?.into(),
+            false => hex::encode(chunk),
+        };
+
+        self.hash.update(chunk);
+        self.due = Some(due - size).filter(|&due| due > 0);
+        self.chunks = if is_first { Chunks::One(chunk.into()) } else { Chunks::Several };
+        if is_first {
+            let title = if is_ascii { "Message (ASCII)" } else { "Message (hex)" };
+            defects::number_must_fit(length, u32::MAX, "a length")?;
+            turn.show(title, format!("{length} bytes"));
+            if length > 0 {
+                turn.show(if size == length { title } else { "Message starts with" }, text);
+            }
+        }
+        Ok(())
+    }
+
+    fn sign(self, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
+        const ALGORITHM: u64 = 1;
+        const EDDSA: i128 = -8;
+        let hash = self.hash.finalize();
+        let payload = match &self.chunks {
+            _ if self.start.is_hashed => &hash[..],
+            Chunks::One(chunk) => chunk,
+            _ => return Err(Stop::reset("it is not hashed, and was confirmed without exactly one chunk")),
+        };
+        turn.show("Message hash", hex::encode(hash));
+        turn.ask("Sign", "message?");
+
+        let (mut header, mut signed, mut field) = (Cbor::new(), Cbor::new(), self.address_field);
+        header.map(2).uint(ALGORITHM).int(EDDSA).text("address").bytes(&field);
+        signed.array(4).text("Signature1").bytes(header.written()).bytes(&[]).bytes(payload);
+        let (path, field_length) = (&self.start.path, field.len() as u32);
+        field.resize(ADDRESS_FIELD_ROOM, 0);
+        let signature = keys.sign(path, signed.written());
+        Ok([&signature[..], keys.at(path).public_key(), &field_length.to_be_bytes(), &field].concat())
+    }
+}

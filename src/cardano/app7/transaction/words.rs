@@ -1,0 +1,203 @@
+//! A transaction's messages in words, for traces and logs.
+
+use super::item::{
+    Asset, Blob, Certificate, Choice, DRep, Input, Item, MintPart, OutputPart, PoolPart, RegistrationFormat,
+    RegistrationPart, Relay,
+};
+use super::parse;
+use super::plan::{Plan, Section};
+use super::step::{P1_START, Step};
+use crate::apdu::Command;
+use crate::cardano::app7::fields::{Key, no_such_message};
+use crate::cardano::app7::format::ada;
+use crate::cardano::common::address::{Address, Credential};
+use crate::keys::text::bech32;
+use crate::ledger::Stop;
+use crate::ledger::fields::bytes;
+
+pub fn describe(command: Command<'_>) -> Result<String, Stop> {
+    if command.p1 == P1_START {
+        return parse::start(command.data).map(|plan| start(&plan)).map_err(|stop| stop.within("start"));
+    }
+    let section = Section::of(command.p1).ok_or_else(|| no_such_message(command))?;
+    let step = Step::of(section, command.p2).ok_or_else(|| no_such_message(command))?;
+    let name = section.item_name();
+    Ok(match parse::item(section, step, command.data).map_err(|stop| stop.within(name))? {
+        Item::Confirm => "confirm the transaction".into(),
+        Item::Witness(path) => format!("sign the transaction with {path}"),
+        Item::Pool(part) => format!("pool registration: {}", pool(&part)),
+        Item::Registration(part) => format!("vote key registration: {}", registration(&part)),
+        Item::Output(part) => format!("{name}: {}", output(&part)),
+        Item::Mint(MintPart::Head { groups }) => format!("mint: {}", several(groups, "asset group")),
+        Item::Mint(MintPart::Asset(part)) => format!("mint: {}", asset(&part)),
+        Item::Mint(MintPart::Close) => "mint: end".into(),
+        Item::Certificate(content) => format!("certificate: {}", certificate(&content)),
+        Item::AuxiliaryHash(hash) | Item::ScriptDataHash(hash) => format!("{name}: {}", hex::encode(hash)),
+        Item::Input(spent) | Item::CollateralInput(spent) | Item::ReferenceInput(spent) => {
+            format!("{name}: {}", input(spent))
+        }
+        Item::Fee(amount)
+        | Item::TotalCollateral(amount)
+        | Item::Treasury(amount)
+        | Item::Donation(amount) => {
+            format!("{name}: {}", ada(amount))
+        }
+        Item::Ttl(slot) | Item::ValidityStart(slot) => format!("{name}: slot {slot}"),
+        Item::Withdrawal { amount, credential: stake } => {
+            format!("{name}: {} from {}", ada(amount), credential(&stake))
+        }
+        Item::RequiredSigner(key) => format!("{name}: {key}"),
+        Item::Vote(vote) => {
+            let choice = match vote.choice {
+                Choice::No => "no",
+                Choice::Yes => "yes",
+                Choice::Abstain => "abstain",
+            };
+            format!("vote: {choice} on {} by {}", input(vote.action), credential(&vote.voter))
+        }
+    })
+}
+
+fn several(count: u16, name: &str) -> String {
+    let ending = match count {
+        1 => "",
+        _ if name.ends_with('s') => "es",
+        _ => "s",
+    };
+    format!("{count} {name}{ending}")
+}
+
+fn start(plan: &Plan) -> String {
+    let is_news =
+        |section: &Section| !matches!(section, Section::Fee | Section::AuxiliaryHash | Section::Confirm);
+    let words = |section: Section| match section.is_list() {
+        true => several(plan.count(section), section.item_name()),
+        false => section.name().into(),
+    };
+    let contents: Vec<_> = plan.sections().filter(is_news).map(words).collect();
+    format!(
+        "start a transaction in {} mode on network {}, with {}",
+        plan.mode,
+        plan.network.id,
+        contents.join(", ")
+    )
+}
+
+fn input(Input { transaction, index }: Input) -> String {
+    format!("{}#{index}", hex::encode(transaction))
+}
+
+fn credential(credential: &Credential) -> String {
+    match credential {
+        Credential::Path(path) => path.to_string(),
+        Credential::KeyHash(hash) => format!("key {}", hex::encode(hash)),
+        Credential::Script(hash) => format!("script {}", hex::encode(hash)),
+    }
+}
+
+fn output(part: &OutputPart<'_>) -> String {
+    let name = |blob| if blob == Blob::Datum { "an inline datum" } else { "a reference script" };
+    match *part {
+        OutputPart::Head(ref head) => {
+            let extras = [
+                (head.groups > 0, several(head.groups, "asset group")),
+                (head.has_datum, "a datum".into()),
+                (head.has_script, "a reference script".into()),
+            ];
+            let extras: String =
+                extras.iter().filter(|(has, _)| *has).map(|(_, name)| format!(", with {name}")).collect();
+            format!("{} to {}{extras}", ada(head.coin), head.destination)
+        }
+        OutputPart::Asset(ref part) => asset(part),
+        OutputPart::DatumHash(hash) => format!("datum hash {}", hex::encode(hash)),
+        OutputPart::Begin { blob, total, chunk } => {
+            format!("{} of {total} bytes, with the first {}", name(blob), chunk.len())
+        }
+        OutputPart::More { blob, chunk } => format!("{} more of {}", bytes(chunk.len()), name(blob)),
+        OutputPart::Close => "end".into(),
+    }
+}
+
+fn asset(asset: &Asset<'_>) -> String {
+    match *asset {
+        Asset::Group { policy, tokens } => {
+            format!("{} of policy {}", several(tokens, "token"), hex::encode(policy))
+        }
+        Asset::Token { name: [], amount } => format!("{amount} of the token with no name"),
+        Asset::Token { name, amount } => format!("{amount} of token {}", hex::encode(name)),
+    }
+}
+
+fn certificate(certificate: &Certificate<'_>) -> String {
+    use Certificate::*;
+    match certificate {
+        RegisterStake(stake, _) => format!("register the stake of {}", credential(stake)),
+        DeregisterStake(stake, _) => format!("deregister the stake of {}", credential(stake)),
+        DelegateStake(stake, pool) => {
+            format!("delegate the stake of {} to {}", credential(stake), bech32("pool", pool))
+        }
+        DelegateVote(stake, target) => {
+            let target = match target {
+                DRep::Credential(drep) => credential(drep),
+                DRep::Abstain => "abstention".into(),
+                DRep::NoConfidence => "no confidence".into(),
+            };
+            format!("delegate the vote of {} to {target}", credential(stake))
+        }
+        AuthorizeHotKey { cold, hot } => {
+            format!("let {} vote for committee member {}", credential(hot), credential(cold))
+        }
+        Resign(cold, _) => format!("resign {} from the committee", credential(cold)),
+        RegisterDRep(drep, ..) => format!("register the DRep {}", credential(drep)),
+        DeregisterDRep(drep, _) => format!("deregister the DRep {}", credential(drep)),
+        UpdateDRep(drep, _) => format!("update the DRep {}", credential(drep)),
+        RetirePool { path, epoch } => format!("retire the pool of {path} at epoch {epoch}"),
+    }
+}
+
+fn pool(part: &PoolPart<'_>) -> String {
+    match *part {
+        PoolPart::Open => "begin".into(),
+        PoolPart::Counts { owners, relays } => {
+            format!("{}, {}", several(owners, "owner"), several(relays, "relay"))
+        }
+        PoolPart::Key(ref key) => format!("pool key {key}"),
+        PoolPart::Vrf(hash) => format!("VRF key hash {}", hex::encode(hash)),
+        PoolPart::Financials { pledge, cost, numerator, denominator } => {
+            format!("pledge {}, cost {}, margin {numerator}/{denominator}", ada(pledge), ada(cost))
+        }
+        PoolPart::RewardAccount(Key::Foreign(bytes)) => format!("rewards to {}", Address(bytes.into())),
+        PoolPart::RewardAccount(ref key) => format!("rewards to {key}"),
+        PoolPart::Owner(ref key) => format!("owner {key}"),
+        PoolPart::Relay(Relay::Address { port, ipv4, ipv6 }) => {
+            let addresses = [ipv4.map(|ip| ip.to_string()), ipv6.map(|ip| ip.to_string())];
+            format!(
+                "relay {}, port {port}",
+                addresses.into_iter().flatten().collect::<Vec<_>>().join(" and ")
+            )
+        }
+        PoolPart::Relay(Relay::Host { port, name }) => format!("relay {name}, port {port}"),
+        PoolPart::Relay(Relay::Service(name)) => format!("relay {name}"),
+        PoolPart::Metadata(anchor) => {
+            anchor.map_or("no metadata".into(), |anchor| format!("metadata at {}", anchor.url))
+        }
+        PoolPart::Close => "end".into(),
+    }
+}
+
+fn registration(part: &RegistrationPart) -> String {
+    match *part {
+        RegistrationPart::Open => "begin".into(),
+        RegistrationPart::Format { format: RegistrationFormat::Cip15, .. } => "CIP-15".into(),
+        RegistrationPart::Format { delegations, .. } => {
+            format!("CIP-36, {}", several(delegations, "delegation"))
+        }
+        RegistrationPart::VoteKey(ref key) => format!("vote key {key}"),
+        RegistrationPart::Delegation { ref key, weight } => format!("weight {weight} to vote key {key}"),
+        RegistrationPart::StakeKey(ref path) => format!("stake key {path}"),
+        RegistrationPart::Destination(ref destination) => format!("rewards to {destination}"),
+        RegistrationPart::Nonce(nonce) => format!("nonce {nonce}"),
+        RegistrationPart::Purpose(purpose) => format!("voting purpose {}", purpose.unwrap_or(0)),
+        RegistrationPart::Close => "end, and sign it".into(),
+    }
+}

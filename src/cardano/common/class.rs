@@ -1,0 +1,168 @@
+use crate::keys::{DerivationPath, HARDENED};
+use crate::ledger::{Refusal, Version};
+
+const BYRON: u32 = 44 | HARDENED;
+const VOTE: u32 = 1694 | HARDENED;
+const SHELLEY: u32 = 1852 | HARDENED;
+const POOL: u32 = 1853 | HARDENED;
+const MULTISIG: u32 = 1854 | HARDENED;
+const MINT: u32 = 1855 | HARDENED;
+const COIN: u32 = 1815 | HARDENED;
+
+const USUAL_ACCOUNTS: u32 = 100;
+const USUAL_INDICES: u32 = 1_000_000;
+
+/// The kinds of key that the app gives out. It denies every other path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum KeyClass {
+    /// `1852'/1815'/a'`
+    Account,
+    /// `1852'/1815'/a'/0/i`, or role 1 for change
+    Payment,
+    /// `1852'/1815'/a'/2/i`
+    Stake,
+    /// `1852'/1815'/a'/3/i`
+    DRep,
+    /// `1852'/1815'/a'/4/i`
+    CommitteeCold,
+    /// `1852'/1815'/a'/5/i`
+    CommitteeHot,
+    /// `44'/1815'/a'`
+    ByronAccount,
+    /// `44'/1815'/a'/0/i`, or role 1 for change
+    ByronPayment,
+    /// `1854'/1815'/a'`
+    MultisigAccount,
+    /// `1854'/1815'/a'/0/i`
+    MultisigPayment,
+    /// `1854'/1815'/a'/2/i`
+    MultisigStake,
+    /// `1694'/1815'/a'`
+    VoteAccount,
+    /// `1694'/1815'/a'/0/i`
+    Vote,
+    /// `1855'/1815'/a'`
+    Mint,
+    /// `1853'/1815'/0'/a'`
+    PoolCold,
+    /// `1854'/1815'/a'/3/i`, from app 8.0.4
+    MultisigDRep,
+}
+
+impl KeyClass {
+    /// The class of `path`, or why every version of the app denies it.
+    pub fn of(path: &[u32]) -> Result<Self, Refusal> {
+        Self::classify_for_app_8(path).ok_or_else(|| refusal(path))
+    }
+
+    pub(crate) fn classify_for_app_8(path: &[u32]) -> Option<Self> {
+        match path {
+            [MULTISIG, COIN, HARDENED..=u32::MAX, 3, ..HARDENED] => Some(Self::MultisigDRep),
+            _ => Self::classify(path),
+        }
+    }
+
+    /// The class of `path` on app 7.2.1.
+    pub(crate) fn classify(path: &[u32]) -> Option<Self> {
+        let [purpose, COIN, HARDENED..=u32::MAX, ..] = *path else { return None };
+        // For payment keys the firmware looks at the role's lowest byte alone, so 256 and 0' pass.
+        let is_payment = |role: u32, last_role: u8| role as u8 <= last_role;
+        Some(match (purpose, &path[3..]) {
+            (SHELLEY, []) => Self::Account,
+            (SHELLEY, &[role, _]) if is_payment(role, 1) => Self::Payment,
+            (SHELLEY, [2, ..HARDENED]) => Self::Stake,
+            (SHELLEY, [3, ..HARDENED]) => Self::DRep,
+            (SHELLEY, [4, ..HARDENED]) => Self::CommitteeCold,
+            (SHELLEY, [5, ..HARDENED]) => Self::CommitteeHot,
+            (BYRON, []) => Self::ByronAccount,
+            (BYRON, &[role, _]) if is_payment(role, 1) => Self::ByronPayment,
+            (MULTISIG, []) => Self::MultisigAccount,
+            (MULTISIG, &[role, ..HARDENED]) if is_payment(role, 0) => Self::MultisigPayment,
+            (MULTISIG, [2, ..HARDENED]) => Self::MultisigStake,
+            (VOTE, []) => Self::VoteAccount,
+            (VOTE, [0, ..HARDENED]) => Self::Vote,
+            (MINT, []) => Self::Mint,
+            (POOL, [HARDENED..=u32::MAX]) if path[2] == HARDENED => Self::PoolCold,
+            _ => return None,
+        })
+    }
+
+    /// Whether `path`, which is of this class, is within the limits that draw no warning.
+    pub(crate) fn is_usual(self, path: &[u32]) -> bool {
+        match (self, &path[2..]) {
+            (Self::Mint | Self::PoolCold, &[.., number]) => number - HARDENED <= USUAL_INDICES,
+            (_, &[account, ..]) if account - HARDENED > USUAL_ACCOUNTS => false,
+            (Self::DRep | Self::MultisigDRep | Self::CommitteeCold | Self::CommitteeHot, &[.., index]) => {
+                index == 0
+            }
+            (_, &[_, _, index]) => index <= USUAL_INDICES,
+            _ => true,
+        }
+    }
+
+    /// The first version of the app that gives out `path`, which is of this class.
+    pub(crate) fn first_version(self, path: &[u32]) -> Version {
+        let (major, minor) = match self {
+            Self::Stake if path.last() != Some(&0) => (6, 1),
+            Self::Account | Self::Payment | Self::Stake | Self::ByronAccount | Self::ByronPayment => (2, 0),
+            Self::PoolCold => (2, 4),
+            Self::MultisigAccount | Self::MultisigPayment | Self::MultisigStake | Self::Mint => (3, 0),
+            Self::VoteAccount | Self::Vote => (6, 0),
+            Self::DRep | Self::CommitteeCold | Self::CommitteeHot => (7, 0),
+            Self::MultisigDRep => return Version::new(8, 0, 4),
+        };
+        Version::new(major, minor, 0)
+    }
+}
+
+/// For a multisig DRep key.
+pub(crate) fn refusal_before_app_8(path: &[u32]) -> Refusal {
+    let (shape, nearest) = repair(&[path[0], path[1], path[2], 0, path[4]]);
+    let reason = "the role of a multisig key must be 0 or 2; role 3 needs the app 8.0.4 or later";
+    Refusal { path: path.into(), reason, shape, nearest }
+}
+
+/// Explains a denied path by repairing it and naming the first thing that had to change.
+fn refusal(path: &[u32]) -> Refusal {
+    let (shape, nearest) = repair(path);
+    let changed = path.iter().zip(nearest.iter()).position(|(asked, allowed)| asked != allowed);
+    let reason = match (changed, nearest[0]) {
+        (Some(0), _) => "the purpose must be 1852', 44', 1853', 1854', 1855' or 1694'",
+        (Some(1), _) => "the coin type must be 1815'",
+        (Some(2), POOL) => "the third index of a pool cold key must be 0'",
+        (Some(2), _) => "the third index must be hardened",
+        (Some(3), POOL) => "the number of a pool cold key must be hardened",
+        (Some(3), SHELLEY) => "the role must be 0 to 5, not hardened",
+        (Some(3), BYRON) => "the role of a Byron key must be 0 or 1",
+        (Some(3), MULTISIG) => "the role of a multisig key must be 0, 2 or 3",
+        (Some(3), _) => "the role of a vote key must be 0",
+        (Some(_), _) => "the last index must not be hardened",
+        (None, POOL) => "a pool cold key has 4 indices",
+        (None, MINT) => "a minting key has 3 indices",
+        (None, _) => "an account has 3 indices and a key has 5",
+    };
+    Refusal { path: path.into(), reason, shape, nearest }
+}
+
+fn repair(path: &[u32]) -> (&'static str, DerivationPath) {
+    let at = |position| path.get(position).copied().unwrap_or(0);
+    let purpose = at(0) | HARDENED;
+    let account = at(2) | HARDENED;
+    let (purpose, roles, account_shape, key_shape): (_, &[u32], _, _) = match purpose {
+        POOL => {
+            let number = if path.len() > 3 { at(3) | HARDENED } else { account };
+            return ("m/1853'/1815'/0'/number'", [POOL, COIN, HARDENED, number].into());
+        }
+        MINT => return ("m/1855'/1815'/number'", [MINT, COIN, account].into()),
+        BYRON => (BYRON, &[0, 1], "m/44'/1815'/account'", "m/44'/1815'/account'/role/index"),
+        MULTISIG => (MULTISIG, &[0, 2, 3], "m/1854'/1815'/account'", "m/1854'/1815'/account'/role/index"),
+        VOTE => (VOTE, &[0], "m/1694'/1815'/account'", "m/1694'/1815'/account'/0/index"),
+        _ => (SHELLEY, &[0, 1, 2, 3, 4, 5], "m/1852'/1815'/account'", "m/1852'/1815'/account'/role/index"),
+    };
+    if path.len() <= 3 {
+        return (account_shape, [purpose, COIN, account].into());
+    }
+    let role = Some(at(3) & !HARDENED).filter(|role| roles.contains(role)).unwrap_or(0);
+    (key_shape, [purpose, COIN, account, role, at(4) & !HARDENED].into())
+}

@@ -1,0 +1,73 @@
+use std::collections::HashMap;
+
+use super::address::{Address, Credential, Network};
+use super::rules::paths::class_of;
+use super::wire::{AddressRequest, Kind, Staking};
+use crate::keys::ed25519::{ExtendedKey, PrivateNode};
+use crate::keys::hash::blake2b224;
+use crate::keys::{DerivationPath, Seed};
+use crate::ledger::{Stop, require};
+
+const REMEMBERED_KEYS: usize = 1024;
+
+/// The device's key tree. Tests ask for the same few keys again and again, and for runs of
+/// siblings, so both are remembered.
+pub(crate) struct Keys {
+    master: PrivateNode,
+    last_parent: (DerivationPath, PrivateNode),
+    /// Boxed, so that a growing table leaves no copy of a key behind.
+    known: HashMap<DerivationPath, Box<PrivateNode>>,
+}
+
+impl Keys {
+    pub fn new(seed: &Seed) -> Self {
+        let master = PrivateNode::ledger_master(seed);
+        Self { last_parent: (DerivationPath::default(), master.clone()), master, known: HashMap::new() }
+    }
+
+    pub fn at(&mut self, path: &DerivationPath) -> ExtendedKey {
+        self.node(path).public()
+    }
+
+    /// Version 7.2.1 asserts that a path is in some class before it derives its key.
+    pub fn hash(&mut self, path: &DerivationPath) -> Result<[u8; 28], Stop> {
+        class_of(path).map_err(Stop::reset)?;
+        Ok(blake2b224(self.at(path).public_key()))
+    }
+
+    /// As version 7.2.1 derives it, once the policy has let it through.
+    pub fn address(&mut self, request: &AddressRequest) -> Result<Address, Stop> {
+        let slipped =
+            matches!((request.kind, &request.staking), (Kind::BaseWithStakeScript, Staking::Pointer(_)));
+        require!(!slipped, reset, "a base address had a pointer in place of its stake script");
+        Ok(request.address(|path| self.at(path)))
+    }
+
+    /// A path must be that of a stake key.
+    pub fn reward_address(&mut self, network: Network, stake: &Credential) -> Address {
+        AddressRequest::reward(network, stake.clone()).address(|path| self.at(path))
+    }
+
+    pub fn sign(&mut self, path: &DerivationPath, message: &[u8]) -> [u8; 64] {
+        self.node(path).sign(message)
+    }
+
+    fn node(&mut self, path: &DerivationPath) -> &PrivateNode {
+        if !self.known.contains_key(path) {
+            if self.known.len() == REMEMBERED_KEYS {
+                self.known.clear();
+            }
+            let node = Box::new(self.derive(path));
+            self.known.insert(path.clone(), node);
+        }
+        &self.known[path]
+    }
+
+    fn derive(&mut self, path: &[u32]) -> PrivateNode {
+        let Some((&index, parent)) = path.split_last() else { return self.master.clone() };
+        if *self.last_parent.0 != *parent {
+            self.last_parent = (parent.into(), self.master.derive(parent));
+        }
+        self.last_parent.1.child(index)
+    }
+}
