@@ -2,7 +2,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::{Reply, Transport, TransportError};
+use super::{Reply, Transport, TransportError, with_remedy};
 
 /// How a virtual device ends a command.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,6 +31,11 @@ pub trait VirtualDevice {
 
     /// Why the latest command failed, in words that a real device keeps to itself.
     fn cause(&self) -> Option<&str> {
+        None
+    }
+
+    /// The change on the host's side that would make that command pass, where there is one.
+    fn remedy(&self) -> Option<&str> {
         None
     }
 }
@@ -81,7 +86,7 @@ impl<D: VirtualDevice> InProcess<D> {
         self.0.changed.notify_all();
         loop {
             if let Some(outcome) = outcome {
-                return (outcome, device.cause().map(String::from));
+                return (outcome, device.cause().map(|cause| with_remedy(cause, device.remedy())));
             }
             device = self.0.changed.wait(device).unwrap_or_else(PoisonError::into_inner);
             outcome = device.poll_outcome();

@@ -21,6 +21,14 @@ pub struct Narration {
     pub reply: String,
 }
 
+/// A cause and its remedy, as one line.
+pub(crate) fn with_remedy(cause: &str, remedy: Option<&str>) -> String {
+    match remedy {
+        Some(remedy) => format!("{cause}. Remedy: {remedy}"),
+        None => cause.into(),
+    }
+}
+
 /// Text from a device or a file, made safe to print on a terminal.
 pub(crate) fn printable(bytes: &[u8]) -> String {
     let mut text = String::new();

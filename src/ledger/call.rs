@@ -1,6 +1,6 @@
 //! A call as its user saw it, from its first command to its last.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::review::{Answer, Review};
 use super::screen::Screen;
@@ -23,6 +23,20 @@ pub struct Call {
     pub end: Option<CallEnd>,
     /// Why it did not complete.
     pub cause: Option<String>,
+    /// The change on the host's side that would make it pass, where there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remedy: Option<String>,
+    /// The bytes that the device has hashed for a Cardano transaction: its body, in the device's own
+    /// CBOR. `None` for other calls, and beyond [`MAX_HASHED`](Self::MAX_HASHED) bytes.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "as_hex")]
+    pub hashed: Option<Vec<u8>>,
+    /// How many bytes were hashed, if they were too many to keep. Otherwise 0.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub hashed_omitted: u64,
+}
+
+fn as_hex<S: Serializer>(bytes: &Option<Vec<u8>>, serializer: S) -> Result<S::Ok, S::Error> {
+    bytes.as_ref().map(hex::encode).serialize(serializer)
 }
 
 fn is_zero(count: &u64) -> bool {
@@ -85,9 +99,22 @@ impl CallAnswer {
 }
 
 impl Call {
+    /// The most bytes kept in [`hashed`](Self::hashed): 16 times the largest transaction that Cardano takes.
+    pub const MAX_HASHED: usize = 256 * 1024;
+
     /// The body of the first screen with this title.
     pub fn body_of(&self, title: &str) -> Option<&str> {
         self.screens.iter().find(|screen| screen.title == title).map(|screen| screen.body.as_str())
+    }
+
+    pub(super) fn add_hashed(&mut self, bytes: &[u8]) {
+        let kept = self.hashed.as_ref().map_or(0, Vec::len);
+        if self.hashed_omitted == 0 && kept + bytes.len() <= Self::MAX_HASHED {
+            self.hashed.get_or_insert_default().extend_from_slice(bytes);
+        } else {
+            self.hashed = None;
+            self.hashed_omitted += (kept + bytes.len()) as u64;
+        }
     }
 
     pub(super) fn add(&mut self, review: &Review) {

@@ -3,6 +3,7 @@
 
 mod app;
 mod call;
+mod cause;
 mod dashboard;
 mod device;
 mod error;
@@ -22,6 +23,8 @@ mod wire;
 pub use app::App;
 pub(crate) use app::{Firmware, SERIAL, version_or_serial};
 pub use call::{Call, CallAnswer, CallEnd, Shown};
+#[allow(unused_imports)]
+pub(crate) use cause::Cause;
 pub use device::{Device, Fault, ReviewMode};
 pub use error::{Error, Refusal};
 pub(crate) use fields::Fields;

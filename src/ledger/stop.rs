@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::cause::Cause;
 use super::status;
 use crate::apdu::Status;
 
@@ -13,14 +14,14 @@ pub(crate) enum Stop {
     NotEmulated(Status),
     /// The command never reaches the app, for this reason.
     Dropped(&'static str),
-    Refused(Status, String),
+    Refused(Status, Cause),
     /// The real device reboots.
-    Reset(String),
+    Reset(Cause),
 }
 
 impl Stop {
     pub fn refused(status: Status, cause: impl Display) -> Self {
-        Self::Refused(status, cause.to_string())
+        Self::Refused(status, Cause::new(cause))
     }
 
     pub fn bad_parameters(cause: impl Display) -> Self {
@@ -40,27 +41,44 @@ impl Stop {
     }
 
     pub fn reset(cause: impl Display) -> Self {
-        Self::Reset(cause.to_string())
+        Self::Reset(Cause::new(cause))
     }
 
     /// For an instruction that comes between the commands of `call`.
     pub fn still_in_call(call: &str) -> Self {
         let cause = format!("{call} was left unfinished; that has now ended it, so send the command again");
-        Self::Refused(status::STILL_IN_CALL, cause)
+        Self::refused(status::STILL_IN_CALL, cause).remedy("send the command again")
     }
 
     /// Names the item ahead of the rule that it broke.
     pub fn within(self, item: impl Display) -> Self {
+        self.map_cause(|cause| cause.within(item))
+    }
+
+    /// Adds the one change on the host's side that would make the request pass.
+    pub fn remedy(self, remedy: impl Display) -> Self {
+        self.map_cause(|cause| cause.remedy(remedy))
+    }
+
+    fn map_cause(self, change: impl FnOnce(Cause) -> Cause) -> Self {
         match self {
-            Self::Refused(status, cause) => Self::Refused(status, format!("{item}: {cause}")),
-            Self::Reset(cause) => Self::Reset(format!("{item}: {cause}")),
+            Self::Refused(status, cause) => Self::Refused(status, change(cause)),
+            Self::Reset(cause) => Self::Reset(change(cause)),
             other => other,
         }
     }
 }
 
-/// Unless the condition holds, returns a [`Stop`] of that kind with the cause that follows.
+/// Unless the condition holds, returns a [`Stop`] of that kind with the cause that follows, and with
+/// the remedy after a semicolon.
 macro_rules! require {
+    ($condition:expr, $kind:ident, $cause:literal $(, $argument:expr)*; $($remedy:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            let stop = $crate::ledger::Stop::$kind(format_args!($cause $(, $argument)*));
+            return Err(stop.remedy(format_args!($($remedy)+)));
+        }
+    };
     ($condition:expr, $kind:ident, $($cause:tt)+) => {
         let holds: bool = $condition;
         if !holds {
@@ -86,7 +104,7 @@ pub(crate) fn or_malformed(call: &str, words: Result<String, Stop>) -> Option<St
     match words {
         Ok(words) => Some(words),
         Err(Stop::Refused(_, cause) | Stop::Reset(cause)) => {
-            Some(format!("a malformed {call} command: {cause}"))
+            Some(format!("a malformed {call} command: {}", cause.text))
         }
         Err(_) => None,
     }

@@ -1,5 +1,6 @@
 //! One command as an app sees it.
 
+use super::cause::Cause;
 use super::menu::Settings;
 use super::random::Randomness;
 use super::review::Review;
@@ -15,6 +16,7 @@ pub(crate) struct Turn<'a> {
     /// The screens since the last question.
     texts: Vec<Screen>,
     afterwards: Afterwards,
+    pub(super) hashed: Vec<u8>,
 }
 
 /// What follows a successful reply.
@@ -23,12 +25,19 @@ pub(super) enum Afterwards {
     #[default]
     Nothing,
     ScreenStays,
-    Reset(String),
+    Reset(Cause),
 }
 
 impl<'a> Turn<'a> {
     pub(super) fn new(settings: Settings, randomness: &'a mut Randomness) -> Self {
-        Self { settings, randomness, reviews: Vec::new(), texts: Vec::new(), afterwards: Afterwards::Nothing }
+        Self {
+            settings,
+            randomness,
+            reviews: Vec::new(),
+            texts: Vec::new(),
+            afterwards: Afterwards::Nothing,
+            hashed: Vec::new(),
+        }
     }
 
     /// A screen that cannot be refused.
@@ -51,8 +60,14 @@ impl<'a> Turn<'a> {
         self.afterwards = Afterwards::ScreenStays;
     }
 
-    pub fn reset_after_reply(&mut self, cause: String) {
-        self.afterwards = Afterwards::Reset(cause);
+    pub fn reset_after_reply(&mut self, cause: impl Into<Cause>) {
+        self.afterwards = Afterwards::Reset(cause.into());
+    }
+
+    /// Notes the next bytes that go into a transaction's hash, for the call's record.
+    #[allow(dead_code)]
+    pub fn hashed(&mut self, bytes: &[u8]) {
+        self.hashed.extend_from_slice(bytes);
     }
 
     pub(super) fn finish(mut self) -> (Vec<Review>, Afterwards) {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use serde_json::{Value, json};
 
-use crate::apdu::{Narration, Outcome, Reply, Status};
+use crate::apdu::{Narration, Outcome, Reply, Status, with_remedy};
 use crate::ledger::Dialect;
 use crate::recent::remember;
 
@@ -30,6 +30,7 @@ pub(super) struct Exchange {
     /// `None` while the device waits for its user.
     pub outcome: Option<Outcome>,
     pub cause: Option<String>,
+    pub remedy: Option<String>,
 }
 
 impl Exchange {
@@ -44,14 +45,15 @@ impl Exchange {
                 format!("no reply: {reason}")
             }
             (Some(Outcome::Reply(reply) | Outcome::Late(reply, _)), Some(_))
-                if reply.status == Status::OK =>
+                if reply.status == Status::OK && matches!(self.words, Words::Ledger { .. }) =>
             {
                 format!("{}, and then the device reset", narration.reply)
             }
             (Some(_), _) => narration.reply,
         };
-        let cause = self.cause.as_ref().map(|cause| format!(": {cause}")).unwrap_or_default();
-        Narration { reply: reply + &cause, ..narration }
+        let cause =
+            self.cause.as_ref().map(|cause| format!(": {}", with_remedy(cause, self.remedy.as_deref())));
+        Narration { reply: reply + &cause.unwrap_or_default(), ..narration }
     }
 
     fn reply(&self) -> Option<&Reply> {
@@ -64,7 +66,7 @@ impl Exchange {
     fn to_json(&self) -> Value {
         let Narration { command, reply } = self.narration();
         let status = self.reply().map(|reply| reply.status.to_string());
-        json!({ "id": self.id, "command": command, "reply": reply, "status": status, "cause": self.cause, "pending": self.outcome.is_none() })
+        json!({ "id": self.id, "command": command, "reply": reply, "status": status, "cause": self.cause, "remedy": self.remedy, "pending": self.outcome.is_none() })
     }
 }
 
@@ -80,7 +82,7 @@ impl History {
         remember(
             &mut self.exchanges,
             CAPACITY,
-            Exchange { id: self.last_id, words, outcome: None, cause: None },
+            Exchange { id: self.last_id, words, outcome: None, cause: None, remedy: None },
         );
     }
 

@@ -136,7 +136,11 @@ impl<H: Hosted> Hub<H> {
                 Some(outcome) => outcome,
                 None => self.until(|host| host.device().poll_outcome()).await,
             };
-            self.conclude(outcome.clone(), self.read(|host| host.device().cause().map(String::from)));
+            let (cause, remedy) = self.read(|host| {
+                let device = host.device();
+                (device.cause().map(String::from), device.remedy().map(String::from))
+            });
+            self.conclude(outcome.clone(), cause, remedy);
             outcome
         };
         match outcome {
@@ -155,9 +159,9 @@ impl<H: Hosted> Hub<H> {
         self.turn.try_lock().err().and_then(|_| self.read(|host| host.reply_while_busy(command)))
     }
 
-    fn conclude(&self, outcome: Outcome, cause: Option<String>) {
+    fn conclude(&self, outcome: Outcome, cause: Option<String>, remedy: Option<String>) {
         if let Some(exchange) = self.history().open_exchange() {
-            (exchange.outcome, exchange.cause) = (Some(outcome), cause);
+            (exchange.outcome, exchange.cause, exchange.remedy) = (Some(outcome), cause, remedy);
             if self.trace {
                 let narration = exchange.narration();
                 self.log(&format!("=> {}\n<= {}", narration.command, narration.reply));
@@ -198,6 +202,6 @@ struct Abandoned<'a, H: Hosted>(&'a Hub<H>);
 
 impl<H: Hosted> Drop for Abandoned<'_, H> {
     fn drop(&mut self) {
-        self.0.conclude(Outcome::Disconnect("the connection ended during the review"), None);
+        self.0.conclude(Outcome::Disconnect("the connection ended during the review"), None, None);
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::ledger::call::{Call, CallAnswer, CallEnd};
+use crate::ledger::cause::Cause;
 use crate::recent::remember;
 
 /// Whoever waits for a call may wake after later ones have begun.
@@ -39,9 +40,11 @@ impl Calls {
     }
 
     /// Ends the open call, if there is one.
-    pub fn end(&mut self, end: CallEnd, cause: Option<&str>) {
+    pub fn end(&mut self, end: CallEnd, cause: Option<&Cause>) {
         if let Some(call) = self.recent.back_mut().filter(|call| call.end.is_none()) {
-            (call.end, call.cause) = (Some(end), cause.map(String::from));
+            call.end = Some(end);
+            call.cause = cause.map(|cause| cause.text.clone());
+            call.remedy = cause.and_then(|cause| cause.remedy.clone());
             (self.ended, self.answer) = (self.ended + 1, None);
         }
     }

@@ -4,6 +4,7 @@ use super::{Device, Ending, Fault, HISTORY, ReviewMode, UNPLUGGED, Waiting, info
 use crate::apdu::{Outcome, Reply, Status, VirtualDevice, printable};
 use crate::ledger::app::{App, Firmware};
 use crate::ledger::call::CallEnd;
+use crate::ledger::cause::Cause;
 use crate::ledger::dashboard::{self, Request};
 use crate::ledger::review::{Review, Walk};
 use crate::ledger::screen::{Page, Screen};
@@ -41,6 +42,9 @@ impl VirtualDevice for Device {
 
         let mut turn = Turn::new(self.state.settings, &mut self.randomness);
         let result = self.apps[index].0.execute(command, &mut turn);
+        if !turn.hashed.is_empty() {
+            self.calls.open().add_hashed(&turn.hashed);
+        }
         let (reviews, afterwards) = turn.finish();
         self.outcome = None;
         self.ask_or_finish(reviews.into_iter(), Ending { result, afterwards, fault });
@@ -54,6 +58,10 @@ impl VirtualDevice for Device {
 
     fn cause(&self) -> Option<&str> {
         Device::cause(self)
+    }
+
+    fn remedy(&self) -> Option<&str> {
+        Device::remedy(self)
     }
 }
 
@@ -99,7 +107,7 @@ impl Device {
         match names.iter().position(|installed| installed.as_bytes() == name) {
             None => {
                 let cause = format!("no app is called `{}`; there are {}", printable(name), names.join(", "));
-                self.explain_refusal(status::NO_SUCH_APP, cause);
+                self.explain_refusal(status::NO_SUCH_APP, cause.into());
                 status::NO_SUCH_APP
             }
             Some(_) if self.state.review_mode == ReviewMode::Reject => status::OS_DECLINED,
@@ -124,7 +132,7 @@ impl Device {
                 Some(Outcome::Disconnect(UNPLUGGED))
             }
             Fault::Status(status) => {
-                self.return_to_idle(CallEnd::Interrupted, Some("a fault was injected"));
+                self.return_to_idle(CallEnd::Interrupted, Some(&"a fault was injected".into()));
                 self.redraw();
                 Some(Outcome::Reply(status.into()))
             }
@@ -149,9 +157,9 @@ impl Device {
 
     pub(super) fn decline(&mut self, question: Option<&Screen>, fault: Option<Fault>) {
         let cause = question.map(|Screen { title, body }| {
-            format!("the user declined `{}`", format!("{title} {body}").trim_end())
+            Cause::from(format!("the user declined `{}`", format!("{title} {body}").trim_end()))
         });
-        self.return_to_idle(CallEnd::Declined, cause.as_deref());
+        self.return_to_idle(CallEnd::Declined, cause.as_ref());
         self.cause = cause;
         let status = self.app().map_or(status::DECLINED, Firmware::declined);
         self.outcome = Some(Fault::deliver(fault, status.into()));
@@ -192,17 +200,17 @@ impl Device {
             }
             Stop::Unknown(status) => status,
         };
-        let cause = self.cause.clone().unwrap_or_else(|| status::describe(status));
+        let cause = self.cause.clone().unwrap_or_else(|| status::describe(status).into());
         self.return_to_idle(CallEnd::Refused, Some(&cause));
         Fault::deliver(fault, status.into())
     }
 
-    fn explain_refusal(&mut self, status: Status, cause: String) {
+    fn explain_refusal(&mut self, status: Status, cause: Cause) {
         self.notice(format!("refused with {status}: {cause}"));
         self.cause = Some(cause);
     }
 
-    fn reboot(&mut self, cause: String) {
+    fn reboot(&mut self, cause: Cause) {
         self.notice(format!("a real device would reset here: {cause}"));
         self.calls.open();
         self.return_to_idle(CallEnd::Reset, Some(&cause));

@@ -14,6 +14,7 @@ pub use options::{Fault, ReviewMode};
 use self::calls::Calls;
 use super::app::{App, Firmware};
 use super::call::CallEnd;
+use super::cause::Cause;
 use super::dashboard;
 use super::menu::{Action, Entry, Settings};
 use super::random::Randomness;
@@ -44,7 +45,7 @@ pub struct Device {
     notices: VecDeque<String>,
     /// How the command that waited for the user ended, until it is polled.
     outcome: Option<Outcome>,
-    cause: Option<String>,
+    cause: Option<Cause>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -67,7 +68,7 @@ struct State {
     /// What is on screen between the commands of a call. With no text, it is the busy icon.
     between_commands: Page,
     /// The cause of a reset that followed a reply, until the host has lost its connection over it.
-    unnoticed_reset: Option<String>,
+    unnoticed_reset: Option<Cause>,
     next_answers: VecDeque<Answer>,
     reviews: VecDeque<ReviewRecord>,
     commands_seen: u64,
@@ -136,7 +137,12 @@ impl Device {
     /// Why the latest command failed: the item, and the rule that it broke. A real device gives its
     /// host a status word at most.
     pub fn cause(&self) -> Option<&str> {
-        self.cause.as_deref()
+        self.cause.as_ref().map(|cause| cause.text.as_str())
+    }
+
+    /// The one change on the host's side that would make that command pass, where there is one.
+    pub fn remedy(&self) -> Option<&str> {
+        self.cause.as_ref()?.remedy.as_deref()
     }
 
     /// The name and version of the open app, or of the dashboard.
@@ -169,7 +175,7 @@ impl Device {
         remember(&mut self.notices, HISTORY, text);
     }
 
-    fn return_to_idle(&mut self, end: CallEnd, cause: Option<&str>) {
+    fn return_to_idle(&mut self, end: CallEnd, cause: Option<&Cause>) {
         self.apps.iter_mut().for_each(|App(app)| app.end_call());
         self.calls.end(end, cause);
         self.state.menu_position = 0;
@@ -181,7 +187,7 @@ impl Device {
             self.outcome = Some(Outcome::Disconnect(cause));
         }
         self.state.unnoticed_reset = None;
-        self.return_to_idle(CallEnd::Interrupted, Some(cause));
+        self.return_to_idle(CallEnd::Interrupted, Some(&cause.into()));
     }
 
     fn switch_to(&mut self, app: Option<usize>) {
