@@ -17,8 +17,10 @@ use super::{HARDENED, Seed};
 #[non_exhaustive]
 pub enum Curve {
     /// secp256k1.
+    #[cfg_attr(feature = "cli", value(alias = "secp256k1"))]
     K1,
     /// P-256, also called secp256r1.
+    #[cfg_attr(feature = "cli", value(aliases = ["secp256r1", "p256", "p-256", "prime256v1"]))]
     R1,
 }
 
