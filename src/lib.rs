@@ -12,6 +12,8 @@ pub mod fio;
 pub mod fuzzing;
 pub mod keys;
 pub mod ledger;
+#[cfg(any(test, fuzzing))]
+mod needs;
 mod recent;
 #[cfg(feature = "server")]
 pub mod server;

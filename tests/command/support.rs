@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+#[path = "../../src/needs.rs"]
+pub mod needs;
+
 pub const VERSION: &str = "d700000000";
 pub const VERSION_REPLY: &str = "070201009000";
 /// The first payment key, which needs a review.
