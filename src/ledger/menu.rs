@@ -9,6 +9,8 @@ pub(crate) struct Settings {
     pub expert: bool,
     /// Cardano app 8 with its silent export of keys switched off.
     pub reviews_every_key: bool,
+    /// Cardano app 8 may sign by a hash, with no details shown.
+    pub blind_signing: bool,
 }
 
 /// What both buttons do on a menu entry.

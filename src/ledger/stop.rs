@@ -60,6 +60,15 @@ impl Stop {
         self.map_cause(|cause| cause.remedy(remedy))
     }
 
+    /// The same refusal under another app's status word.
+    #[allow(dead_code)]
+    pub fn with_status(self, status: Status) -> Self {
+        match self {
+            Self::Refused(_, cause) => Self::Refused(status, cause),
+            other => other,
+        }
+    }
+
     fn map_cause(self, change: impl FnOnce(Cause) -> Cause) -> Self {
         match self {
             Self::Refused(status, cause) => Self::Refused(status, change(cause)),

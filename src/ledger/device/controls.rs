@@ -19,6 +19,13 @@ impl Device {
         self
     }
 
+    /// Starts with Cardano app 8's blind signing on.
+    pub fn with_blind_signing(mut self) -> Self {
+        self.start.settings.blind_signing = true;
+        self.state.settings.blind_signing = true;
+        self
+    }
+
     /// Draws from `source` in place of the system's generator. Only FIO's encryption draws anything.
     pub fn with_randomness(mut self, source: impl FnMut(&mut [u8]) + Send + 'static) -> Self {
         self.randomness.source = Box::new(source);
@@ -134,6 +141,11 @@ impl Device {
     /// Whether expert mode is on.
     pub fn is_expert(&self) -> bool {
         self.state.settings.expert
+    }
+
+    /// Whether Cardano app 8's blind signing is on.
+    pub fn allows_blind_signing(&self) -> bool {
+        self.state.settings.blind_signing
     }
 
     /// Pulls the cable: what the app was doing is lost, and every command fails.

@@ -51,6 +51,7 @@ pub(super) fn state(device: &Device) -> Value {
         "locked": device.is_locked(),
         "plugged_in": device.is_plugged_in(),
         "expert": device.is_expert(),
+        "blind_signing": device.allows_blind_signing(),
         "review_mode": device.review_mode(),
         "review": device.current_review(),
         "has_call": device.call().is_some(),

@@ -41,7 +41,11 @@ pub struct Args {
     #[arg(long, help_heading = "Ledger")]
     expert: bool,
 
-    /// The app's version: 7.2.1 (default) or 8.0.8 for Cardano; 1.0.7 (default) or 0.0.3 for FIO
+    /// Start Cardano app 8 with blind signing on
+    #[arg(long, help_heading = "Ledger")]
+    blind_signing: bool,
+
+    /// The app's version: 7.2.1 (default), 8.0.8 or 8.0.11 for Cardano; 1.0.7 (default) or 0.0.3 for FIO
     #[arg(long, value_name = "V", help_heading = "Ledger")]
     app_version: Option<String>,
 
@@ -68,11 +72,18 @@ pub fn run(args: &Args) -> Result<()> {
         let device = args.wallet.virtual_ledger(&args.seed.seed()?, args.app_version.as_deref())?;
         let device = device.with_review_mode(args.review.unwrap_or(ReviewMode::Ask));
         let device = if args.expert { device.with_expert_mode() } else { device };
+        let device = if args.blind_signing { device.with_blind_signing() } else { device };
+        let app = device.app_info();
+        refuse_flags(
+            &[("--blind-signing", args.blind_signing && !app.version.starts_with("8."))],
+            "is only for Cardano app 8; add --app-version 8.0.8",
+        )?;
         args.serve.run(args.wallet.name(), |options| Server::ledger(device, options))
     } else {
         let ledger_flags = [
             ("--review", args.review.is_some()),
             ("--expert", args.expert),
+            ("--blind-signing", args.blind_signing),
             ("--app-version", args.app_version.is_some()),
         ];
         refuse_flags(&ledger_flags, "is only for the Ledger apps")?;
