@@ -1,4 +1,4 @@
-//! How wide text is on a Nano S Plus or a Nano X.
+//! The metrics of a Nano S Plus's or a Nano X's two fonts, as Speculos received them from the firmware.
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Font {
@@ -7,47 +7,54 @@ pub(crate) enum Font {
     Bold,
 }
 
-const REGULAR: [u8; 128] = by_character(&[
-    (2, "'"),
-    (3, " !(),.:;Iil"),
-    (4, r#""-/J[\]jrt{}"#),
-    (5, "?cfsz"),
-    (6, "|`$*+012356789<=>EFLSYZ^_aegkvxy~"),
-    (7, "#ABCKPRTVXbdhnopqu"),
-    (8, "4DGHNU"),
-    (9, "%&OQw"),
-    (10, "@MWm"),
-]);
+/// In pixels: how far a character moves the pen, and the box that it is drawn in.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Glyph {
+    pub advance: u8,
+    /// From the pen.
+    pub left: u8,
+    /// From the top of the line.
+    pub top: u8,
+    pub w: u8,
+    /// It often reaches below the ink, and is 0 for a space.
+    pub h: u8,
+}
 
-const BOLD: [u8; 128] = by_character(&[
-    (3, " !',.:;"),
-    (4, "()-Iil"),
-    (5, r"/<>J[\]jrt{}"),
-    (6, r#"|"$*+15=?EFLSTVcfsz~"#),
-    (7, "`#237BCPYZ^_abdeghknopquvx"),
-    (8, "04689ADGHKRUXy"),
-    (9, "&NOQ"),
-    (10, "@mw"),
-    (11, "%MW"),
-]);
+impl Glyph {
+    const NONE: Self = Self { advance: 0, left: 0, top: 0, w: 0, h: 0 };
+}
 
-const fn by_character(mut rows: &[(u8, &str)]) -> [u8; 128] {
-    let mut widths = [0; 128];
-    while let [(width, characters), later_rows @ ..] = rows {
-        let mut characters = characters.as_bytes();
-        while let [character, later @ ..] = characters {
-            (widths[*character as usize], characters) = (*width, later);
+/// By font, and then by character.
+static GLYPHS: [[Glyph; 128]; 2] = read_table(include_bytes!("glyphs.csv"));
+
+/// The header has no digits, so it only fills in the empty glyph of character 0.
+const fn read_table(mut csv: &[u8]) -> [[Glyph; 128]; 2] {
+    let mut glyphs = [[Glyph::NONE; 128]; 2];
+    let (mut row, mut column) = ([0; 7], 0);
+    while let [byte, rest @ ..] = csv {
+        match byte {
+            b'0'..=b'9' => row[column] = row[column] * 10 + (*byte - b'0'),
+            b',' => column += 1,
+            b'\n' => {
+                let [bold, code, advance, left, top, w, h] = row;
+                glyphs[bold as usize][code as usize] = Glyph { advance, left, top, w, h };
+                (row, column) = ([0; 7], 0);
+            }
+            _ => {}
         }
-        rows = later_rows;
+        csv = rest;
     }
-    widths
+    glyphs
 }
 
 impl Font {
-    /// In pixels. The apps show nothing but ASCII.
+    /// The apps show nothing but printable ASCII.
+    pub fn glyph(self, character: char) -> Glyph {
+        *GLYPHS[self as usize].get(character as usize).unwrap_or(&Glyph::NONE)
+    }
+
     pub fn advance(self, character: char) -> usize {
-        let widths = if self == Self::Bold { &BOLD } else { &REGULAR };
-        widths.get(character as usize).copied().unwrap_or_default().into()
+        self.glyph(character).advance.into()
     }
 
     pub fn width(self, text: &str) -> usize {

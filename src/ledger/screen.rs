@@ -1,7 +1,7 @@
 //! Screens, and the pages that the device cuts them into. Tests written for Speculos count presses
 //! and match lines, so every break is the device's own.
 
-use super::font::Font;
+use super::font::Font::{self, Bold, Regular};
 
 /// In pixels: a line of a two-line page, the title of a longer text, and a line of its body.
 const SHORT_ROOM: usize = 116;
@@ -39,16 +39,35 @@ pub struct Page {
     pub has_previous: bool,
     /// Whether the right button leads somewhere.
     pub has_next: bool,
-    /// How many lines from the top are bold.
-    pub(crate) bold_lines: usize,
+    /// Where each of the lines is.
+    pub(crate) places: [Place; 1 + BODY_LINES],
+}
+
+/// A line's font, and its top in pixels.
+type Place = (Font, u8);
+
+/// The places of a kind of page's lines.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout(&'static [Place]);
+
+#[allow(dead_code)]
+impl Layout {
+    /// A question, and the like in a menu.
+    pub const CHOICE: Self = Self(&[(Bold, 28), (Bold, 42)]);
+    /// A menu's name for something, and its value.
+    pub const LABEL: Self = Self(&[(Bold, 20), (Regular, 34)]);
+    /// One line under an icon.
+    pub const CAPTION: Self = Self(&[(Bold, 35)]);
+    const SHORT_TEXT: Self = Self(&[(Regular, 28), (Regular, 42)]);
+    const LONG_TEXT: Self = Self(&[(Bold, 6), (Regular, 20), (Regular, 34), (Regular, 48)]);
 }
 
 impl Page {
-    /// The page at `position` of `count`. An empty line is not drawn.
-    fn new(lines: impl IntoIterator<Item = (Font, String)>, position: usize, count: usize) -> Self {
+    /// The page at `position` of `count`. An empty line is not drawn, and moves no other.
+    fn new(layout: Layout, lines: impl Iterator<Item = String>, position: usize, count: usize) -> Self {
         let mut page = Self { has_previous: position > 0, has_next: position + 1 < count, ..Self::default() };
-        for (font, line) in lines.into_iter().filter(|(_, line)| !line.is_empty()) {
-            page.bold_lines += usize::from(font == Font::Bold);
+        for (line, &place) in lines.zip(layout.0).filter(|(line, _)| !line.is_empty()) {
+            page.places[page.lines.len()] = place;
             page.lines.push(line);
         }
         page
@@ -64,28 +83,30 @@ impl Screen {
     /// The screen as a text to read, on one page or more.
     pub(super) fn pages(&self) -> Vec<Page> {
         if self.body.len() < LONG_BODY {
-            return vec![Page::new(self.two_lines(Font::Regular), 0, 1)];
+            return vec![self.on_one_page(Layout::SHORT_TEXT, 0, 1)];
         }
         let lines = wrap(&self.body);
         let count = lines.len().div_ceil(BODY_LINES);
         let page = |(position, body): (usize, &[&str])| {
             let title = match count {
-                1 => shorten(&self.title, Font::Bold, TITLE_ROOM),
-                _ => shorten(&format!("{} ({}/{count})", self.title, position + 1), Font::Bold, TITLE_ROOM),
+                1 => shorten(&self.title, Bold, TITLE_ROOM),
+                _ => shorten(&format!("{} ({}/{count})", self.title, position + 1), Bold, TITLE_ROOM),
             };
-            let body = body.iter().map(|&line| (Font::Regular, line.into()));
-            Page::new([(Font::Bold, title)].into_iter().chain(body), position, count)
+            let body = body.iter().map(|&line| line.into());
+            Page::new(Layout::LONG_TEXT, [title].into_iter().chain(body), position, count)
         };
         lines.chunks(BODY_LINES).enumerate().map(page).collect()
     }
 
-    /// The screen as one of the choices of a menu or a question.
+    /// The screen as one of the choices of a question.
     pub(super) fn as_choice(&self, position: usize, choices: usize) -> Page {
-        Page::new(self.two_lines(Font::Bold), position, choices)
+        self.on_one_page(Layout::CHOICE, position, choices)
     }
 
-    fn two_lines(&self, font: Font) -> [(Font, String); 2] {
-        [&self.title, &self.body].map(|text| (font, shorten(text, font, SHORT_ROOM)))
+    /// The page at `position` of `count`, with the title and the body kept to a line each.
+    pub(super) fn on_one_page(&self, layout: Layout, position: usize, count: usize) -> Page {
+        let lines = [&self.title, &self.body].into_iter().zip(layout.0);
+        Page::new(layout, lines.map(|(text, &(font, _))| shorten(text, font, SHORT_ROOM)), position, count)
     }
 }
 
@@ -96,7 +117,7 @@ fn wrap(mut text: &str) -> Vec<&str> {
     while !text.is_empty() {
         let mut width = 0;
         let overflow = text.find(|character| {
-            width += Font::Regular.advance(character);
+            width += Regular.advance(character);
             width > BODY_ROOM
         });
         let (line, rest) = text.split_at(overflow.unwrap_or(text.len()));

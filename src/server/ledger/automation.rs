@@ -46,8 +46,8 @@ struct Rule {
 impl Rule {
     fn matches(&self, event: &Event, true_variables: &HashSet<String>) -> Result<bool, TooSlow> {
         Ok(self.text.as_ref().is_none_or(|text| *text == event.text)
-            && self.x.is_none_or(|x| x == event.x)
-            && self.y.is_none_or(|y| y == event.y)
+            && self.x.is_none_or(|x| x == event.area.x)
+            && self.y.is_none_or(|y| y == event.area.y)
             && self.conditions.iter().all(|(name, value)| true_variables.contains(name) == *value)
             && self.regexp.as_ref().map_or(Ok(true), |pattern| pattern.begins(&event.text))?)
     }
@@ -168,10 +168,10 @@ mod tests {
     /// How many actions each line gets in turn, and what was logged.
     fn react(rules: Value, lines: &[&str], started: Instant) -> (Vec<usize>, String) {
         let mut automation = Automation::parse(json!({ "version": 1, "rules": rules })).unwrap();
-        let page = Page { lines: lines.iter().map(|&line| line.into()).collect(), ..Page::default() };
+        let page = |line: &&str| Page { lines: vec![line.to_string()], ..Page::default() };
         let logged = RefCell::new(String::new());
         let log = |line: &str| logged.borrow_mut().push_str(line);
-        let events = display::events(&page);
+        let events = lines.iter().map(|line| display::events(&page(line)).next().unwrap());
         (events.map(|event| automation.react(&event, started, &log).len()).collect(), logged.take())
     }
 

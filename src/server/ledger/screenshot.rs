@@ -10,11 +10,13 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{Circle, PrimitiveStyle, Triangle};
 use embedded_graphics::text::Text;
 
-use super::display::{HEIGHT, WIDTH, events};
+use super::display::{HEIGHT, WIDTH};
 use crate::ledger::{Font, Page};
 
 /// Speculos's shade for a lit pixel.
 const LIT: u8 = 221;
+/// What the arrows leave of the width.
+const BETWEEN_ARROWS: usize = 116;
 const SPACE: [Column; 3] = [0; 3];
 
 /// One bit for each pixel, the top one lowest.
@@ -46,10 +48,10 @@ impl Canvas {
     const DARK: Self = Self([0; WIDTH]);
 
     fn draw_page(&mut self, page: &Page) -> Result<(), Infallible> {
-        for event in events(page) {
-            let line = set_line(&event.text, event.font);
+        for (text, (font, top)) in page.lines.iter().zip(page.places) {
+            let line = set_line(text, font);
             let columns = &mut self.0[(WIDTH - line.len()) / 2..];
-            columns.iter_mut().zip(line).for_each(|(column, ink)| *column |= ink << event.y);
+            columns.iter_mut().zip(line).for_each(|(column, ink)| *column |= ink << top);
         }
         let solid = PrimitiveStyle::with_fill(BinaryColor::On);
         for (shown, tip, base) in [(page.has_previous, 1, 4), (page.has_next, 126, 123)] {
@@ -88,11 +90,12 @@ fn glyph(character: char, font: Font) -> Vec<Column> {
     }
 }
 
-/// No wider than the display, since by the device's widths the line fits.
+/// It fits between the arrows, unless it is a title that is wider on the device too.
 fn set_line(text: &str, font: Font) -> Vec<Column> {
+    let room = font.width(text).clamp(BETWEEN_ARROWS, WIDTH);
     let mut glyphs: Vec<_> =
         text.chars().map(|character| (glyph(character, font), font.advance(character))).collect();
-    while glyphs.iter().map(|(columns, _)| columns.len()).sum::<usize>() > WIDTH {
+    while glyphs.iter().map(|(columns, _)| columns.len()).sum::<usize>() > room {
         let widest =
             glyphs.iter_mut().max_by_key(|(columns, advance)| columns.len().saturating_sub(*advance));
         let Some((columns, _)) = widest else { break };
