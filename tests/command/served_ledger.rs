@@ -7,6 +7,7 @@ use std::thread;
 
 use serde_json::json;
 
+use crate::support::needs::Need;
 use crate::support::*;
 
 fn apdu(command: &str) -> String {
@@ -225,8 +226,7 @@ fn fifty_emulators_start_at_once() {
 #[test]
 fn localhost_works_over_ipv6_too() {
     if TcpListener::bind("[::1]:0").is_err() {
-        assert!(std::env::var_os("HOLLOWKEY_HAS_IPV6").is_none(), "this machine has no IPv6 loopback");
-        return writeln!(std::io::stderr(), "NOT RUN: this machine has no IPv6 loopback").unwrap();
+        return Need::Ipv6.not_run("this machine has no IPv6 loopback");
     }
     let emulator = Emulator::start("cardano");
     assert_eq!(
