@@ -132,7 +132,7 @@ async fn automation(
     State(hub): Shared<LedgerHost>,
     Document(document): Document<Value>,
 ) -> Result<Json, Problem> {
-    let automation = Automation::parse(document).map_err(|cause| {
+    let automation = Automation::parse(document, |line| hub.log(line)).map_err(|cause| {
         // Speculos's reply has no room for the cause.
         hub.log(&format!("refused an automation document: {}", cause.escape_debug()));
         Problem(StatusCode::BAD_REQUEST, json!("invalid document"))

@@ -3,6 +3,7 @@
 mod app;
 mod elf;
 mod ignored;
+mod ports;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use zeroize::Zeroizing;
 
 use self::elf::Labels;
 use self::ignored::Ignored;
-use super::emulate::ServeArgs;
+use self::ports::Serving;
 use crate::cli::device::SeedArgs;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input::read_text;
@@ -54,7 +55,7 @@ pub struct Args {
     automation: Option<String>,
 
     #[command(flatten)]
-    serve: ServeArgs,
+    serve: Serving,
 
     /// The app to be, whatever the ELF says: cardano or fio
     #[arg(long, value_name = "NAME", help_heading = "Beyond Speculos")]
@@ -92,15 +93,24 @@ pub fn run(args: &Args) -> Result<()> {
     let wallet = app::choose(args.app.as_deref(), labels.app_name.as_deref(), &args.elf)?;
     let version = args.app_version.clone().or_else(|| app::version(wallet, labels.app_version, &args.elf));
     let seed = Seed::from_any_text(args.seed.as_ref().map_or(SPECULOS_MNEMONIC, |text| text))?;
-    let automation = args.automation.as_deref().map(read_automation).transpose()?.unwrap_or_default();
+    let rules = args.automation.as_deref().filter(|rules| !rules.is_empty());
+    let automation = rules.map(read_automation).transpose()?.unwrap_or_default();
 
-    let device = wallet.virtual_ledger(&seed, version.as_deref())?.with_review_mode(args.review);
-    let device = if args.expert { device.with_expert_mode() } else { device };
+    let new_device = || -> Result<_> {
+        let device = wallet.virtual_ledger(&seed, version.as_deref())?.with_review_mode(args.review);
+        Ok(if args.expert { device.with_expert_mode() } else { device })
+    };
+    let device = new_device()?;
     if !args.ignored.0.is_empty() {
         console::note(format_args!("ignoring {}", args.ignored.0.join(", ")));
     }
     let name = format!("{} {} in Speculos's place, {READY},", wallet.name(), device.app_info().version);
-    args.serve.run(name, |options| Server::automated_ledger(device, automation, options))
+    // A start that fails takes its device with it.
+    let mut first = Some(device);
+    args.serve.run(name, |options| {
+        let device = first.take().unwrap_or_else(|| new_device().expect("it was made once already"));
+        Server::automated_ledger(device, automation.clone(), options)
+    })
 }
 
 fn check_model(model: &str) -> Result<()> {
@@ -117,6 +127,6 @@ fn read_automation(argument: &str) -> Result<Automation> {
     let file = argument.strip_prefix("file:").map(|path| read_text(Path::new(path))).transpose()?;
     serde_json::from_str(file.as_ref().map_or(argument, |text| text))
         .map_err(|error| format!("{error}; give JSON, or `file:` and a path"))
-        .and_then(Automation::parse)
+        .and_then(|document| Automation::parse(document, |line| console::warn(line)))
         .map_err(|cause| Failure::input(cause).within("--automation"))
 }

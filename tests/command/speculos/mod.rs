@@ -1,8 +1,11 @@
-//! Speculos's own command line.
+//! In Speculos's place: its command line here, and its events and rules beside this file.
 
+mod automation;
+
+use std::collections::HashSet;
 use std::process::Command;
 
-use crate::support::{Emulator, PAYMENT_KEY, await_line, finish, hollowkey, run};
+use crate::support::*;
 
 const FREE_PORTS: &str = "--apdu-port 0 --api-port 0";
 
@@ -112,14 +115,28 @@ fn what_is_not_emulated_is_refused_by_name() {
 }
 
 #[test]
-fn automation_rules_hold_from_the_first_screen() {
-    let rules = r#"{"version": 1, "rules": [
-        {"text": "is ready", "conditions": [["moved", false]],
-         "actions": [["setbool", "moved", true], ["button", 2, true], ["button", 2, false]]}]}"#;
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, rules).unwrap();
-    for argument in [rules.into(), format!("file:{}", file.path().display())] {
-        assert_eq!(start(hollowkey("cardano.elf --automation").arg(argument)).screen()[0], "Expert mode:");
+fn instances_with_no_ports_given_run_side_by_side() {
+    let spawned = [(); 4].map(|()| hollowkey("cardano.elf --until-stdin-closes").spawn().unwrap());
+    let mut ports = HashSet::new();
+    for emulator in &mut spawned.map(Emulator::ready) {
+        assert!(
+            emulator.connect().exchange(VERSION) == VERSION_REPLY && app(emulator) == "Cardano ADA 7.2.1"
+        );
+        for (port, usual) in [(emulator.apdu_port, 9999), (emulator.api_port, 5000)] {
+            assert!(ports.insert(port));
+            if port != usual {
+                await_line(&mut emulator.process, &format!("Port {usual} is in use"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_port_that_was_asked_for_and_is_busy_is_an_error() {
+    let holder = Emulator::start("fio");
+    for flag in ["--apdu-port", "--api-port"] {
+        run(&format!("cardano.elf {FREE_PORTS} {flag} {}", holder.api_port))
+            .fails(1, &format!("cannot listen on port {}", holder.api_port));
     }
 }
 
