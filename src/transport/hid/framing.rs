@@ -26,17 +26,17 @@ pub fn frame(channel: u16, message: &[u8]) -> Option<Vec<Report>> {
     Some((0..).zip(whole.chunks(size_of::<Report>() - HEADER)).map(report).collect())
 }
 
-pub(super) fn channel_of(report: &Report) -> u16 {
+pub(crate) fn channel_of(report: &Report) -> u16 {
     u16::from_be_bytes([report[0], report[1]])
 }
 
 /// What `report` carries, if it is the one numbered `sequence` of a message.
-pub(super) fn payload(report: &Report, sequence: u16) -> Option<&[u8]> {
+pub(crate) fn payload(report: &Report, sequence: u16) -> Option<&[u8]> {
     report.strip_prefix(&header(channel_of(report), sequence))
 }
 
 /// The message in the payloads received so far, once it is whole.
-pub(super) fn message(payloads: &[u8]) -> Option<&[u8]> {
+pub(crate) fn message(payloads: &[u8]) -> Option<&[u8]> {
     let (length, rest) = payloads.split_first_chunk()?;
     rest.get(..u16::from_be_bytes(*length).into())
 }

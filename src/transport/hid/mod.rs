@@ -2,7 +2,7 @@
 //!
 //! [`Hid`] does the framing over any [`Reports`], so a test can stand in for the cable.
 
-mod framing;
+pub(crate) mod framing;
 mod link;
 #[cfg(feature = "hid")]
 mod usb;
