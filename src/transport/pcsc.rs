@@ -102,6 +102,13 @@ impl Api {
         // SAFETY: this is the system's own library, each field's type is that of its function in
         // the platform's header, and the library stays loaded for as long as the pointers live.
         unsafe {
+            // By its bare name, Windows would look beside the program first, where anyone may leave a file.
+            #[cfg(windows)]
+            let library = {
+                use libloading::os::windows::{self, LOAD_LIBRARY_SEARCH_SYSTEM32};
+                Library::from(windows::Library::load_with_flags(abi::LIBRARY, LOAD_LIBRARY_SEARCH_SYSTEM32)?)
+            };
+            #[cfg(not(windows))]
             let library = Library::new(abi::LIBRARY)?;
             Ok(Self {
                 establish_context: *library.get("SCardEstablishContext")?,
