@@ -46,7 +46,7 @@ impl Stop {
 
     /// For an instruction that comes between the commands of `call`.
     pub fn still_in_call(call: &str) -> Self {
-        let cause = format!("{call} was left unfinished; that has now ended it, so send the command again");
+        let cause = format!("{call} was left unfinished; this command has now ended it");
         Self::refused(status::STILL_IN_CALL, cause).remedy("send the command again")
     }
 
@@ -58,6 +58,16 @@ impl Stop {
     /// Adds the one change on the host's side that would make the request pass.
     pub fn remedy(self, remedy: impl Display) -> Self {
         self.map_cause(|cause| cause.remedy(remedy))
+    }
+
+    /// Replaces the remedy by what `change` makes of it.
+    pub fn map_remedy(self, change: impl FnOnce(Option<String>) -> Option<String>) -> Self {
+        self.map_cause(|cause| Cause { remedy: change(cause.remedy), ..cause })
+    }
+
+    /// The same ending on the wire, for another cause.
+    pub fn reworded(self, cause: impl Display) -> Self {
+        self.map_cause(|_| Cause::new(cause))
     }
 
     /// The same refusal under another app's status word.
