@@ -42,7 +42,8 @@ impl AppVersion {
 
 /// The virtual FIO app, holding the keys of `seed`.
 pub fn app(seed: &Seed, version: AppVersion) -> App {
-    App(Box::new(FioApp { version, keys: Keys::new(seed), call: Call::Idle }))
+    let order = wire::byte_order(version.number()).unwrap_or(ByteOrder::Little);
+    App(Box::new(FioApp { version, keys: Keys::new(seed, order), call: Call::Idle }))
 }
 
 struct FioApp {
@@ -85,6 +86,15 @@ impl Firmware for FioApp {
         self.call = Call::Idle;
     }
 
+    /// Every piece of a message to decrypt has the same P1, and the first of them begins the call.
+    fn opening_p1(&self, ins: u8) -> Option<u8> {
+        match ins {
+            signing::INS => Some(signing::P1_BEGIN),
+            decrypt::INS => Some(decrypt::P1_UPLOAD),
+            _ => None,
+        }
+    }
+
     fn execute(&mut self, bytes: &[u8], turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         if bytes.len() > BUFFER_SIZE {
             return Err(Stop::Dropped("the command is longer than the app's 260-byte buffer"));
@@ -123,10 +133,14 @@ impl Firmware for FioApp {
 impl FioApp {
     fn export_key(&self, command: Command<'_>, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         let display = Display::from_p1(command.p1).filter(|_| command.p2 == 0);
-        let display =
-            display.ok_or_else(|| Stop::bad_parameters("a key request needs P1 01 or 02, and P2 00"))?;
-        let order = wire::byte_order(self.version()).unwrap_or(ByteOrder::Little);
-        let path = Fields::whole(command.data, order, wire::read_path)?;
+        let display = display.ok_or_else(|| {
+            Stop::bad_parameters(format_args!(
+                "no key request has P1 {:02X} and P2 {:02X}",
+                command.p1, command.p2
+            ))
+            .remedy("send P1 01 to show the key or 02 not to, and P2 00")
+        })?;
+        let path = Fields::whole(command.data, self.keys.order, wire::read_path)?;
 
         let key = self.keys.at(&path)?.public();
         let text = key_string(&key);

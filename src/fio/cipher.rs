@@ -15,6 +15,11 @@ use crate::ledger::{Stop, require};
 pub(super) const BLOCK: usize = 16;
 const TAG: usize = 32;
 
+/// How much fits in a message of `length` bytes, beside the IV, the tag and one byte of padding.
+pub(super) fn longest_plain_text(length: u64) -> u64 {
+    (length.saturating_sub((BLOCK + TAG) as u64) / BLOCK as u64 * BLOCK as u64).saturating_sub(1)
+}
+
 /// Encrypts as the bytes come, and gives the message out in Base64 as soon as each part is settled.
 pub(super) struct Encryptor {
     cipher: cbc::Encryptor<Aes256>,
@@ -76,9 +81,10 @@ impl<'a> Sealed<'a> {
                 Ok(Self { iv, blocks, tag })
             }
             _ => Err(Stop::bad_data(format_args!(
-                "the message has {} bytes, and needs a multiple of 16 from 64 up; send bytes, not Base64",
+                "the message has {} bytes, and needs a multiple of 16 from 64 up",
                 message.len()
-            ))),
+            ))
+            .remedy("upload all of it, as bytes and not as Base64")),
         }
     }
 
@@ -86,6 +92,9 @@ impl<'a> Sealed<'a> {
         let mac = keyed::<Hmac<Sha256>>(keys.right()).chain_update(self.iv).chain_update(self.blocks);
         mac.verify_slice(self.tag).map_err(|_| {
             Stop::refused(BAD_MAC, "the message is damaged, or is not between this path and this peer")
+                .remedy(
+                    "upload it unchanged, and give the other party's key and the path that it was sealed for",
+                )
         })?;
 
         let mut plain = Zeroizing::new(self.blocks.to_vec());
@@ -93,7 +102,7 @@ impl<'a> Sealed<'a> {
         // Of the padding, the firmware reads the last byte alone: a defect, kept on purpose.
         let padding = cipher.decrypt_padded::<NoPadding>(&mut plain).ok().and_then(<[u8]>::last).copied();
         let (padding, length) = (usize::from(padding.unwrap_or_default()), plain.len());
-        require!(padding <= length, reset, "the padding claims {padding} of the {length} bytes");
+        require!(padding <= length, reset, "the padding claims {padding} of the {length} bytes"; "have the sender pad it by PKCS #7");
         plain.truncate(length - padding);
         Ok(plain)
     }

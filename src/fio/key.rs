@@ -33,6 +33,11 @@ pub(super) fn name_text(name: u64) -> String {
         .into()
 }
 
+/// The name in eight bytes of a transaction.
+pub(super) fn name_in(bytes: &[u8]) -> Option<String> {
+    bytes.as_array().map(|bytes| name_text(u64::from_le_bytes(*bytes)))
+}
+
 /// For a name of up to twelve letters.
 pub(super) fn name_number(name: &str) -> u64 {
     let letters = name.bytes().filter_map(|letter| ALPHABET.iter().position(|&known| known == letter));

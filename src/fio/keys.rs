@@ -11,29 +11,31 @@ use k256::{NonZeroScalar, ProjectivePoint, Secp256k1};
 use sha2::{Digest, Sha256, Sha512};
 use zeroize::Zeroizing;
 
-use super::policy::{CHAIN, check_path};
-use super::wire::PeerKey;
+use super::policy::{CHAIN, check_path, denial};
+use super::wire::{PeerKey, SEND_PEER_KEY};
 use crate::keys::hash::Halves;
 use crate::keys::slip10::{Curve, PrivateNode, PublicKey};
 use crate::keys::{DerivationPath, Seed};
-use crate::ledger::Stop;
+use crate::ledger::{ByteOrder, Stop};
 
 pub(super) struct Keys {
     master: PrivateNode,
     /// The parent of every key, derived at the first request so that starting stays quick.
     chain: OnceCell<PrivateNode>,
+    /// In which this version reads a path's indices.
+    pub order: ByteOrder,
 }
 
 pub(super) struct Key(PrivateNode);
 
 impl Keys {
-    pub fn new(seed: &Seed) -> Self {
-        Self { master: PrivateNode::master(Curve::K1, seed), chain: OnceCell::new() }
+    pub fn new(seed: &Seed, order: ByteOrder) -> Self {
+        Self { master: PrivateNode::master(Curve::K1, seed), chain: OnceCell::new(), order }
     }
 
     /// Denies any path outside the app's one chain.
     pub fn at(&self, path: &DerivationPath) -> Result<Key, Stop> {
-        let index = check_path(path).map_err(|refusal| Stop::denied(refusal.reason).within(path))?;
+        let index = check_path(path).map_err(|refusal| denial(&refusal, self.order))?;
         Ok(Key(self.chain.get_or_init(|| self.master.derive(&CHAIN)).child(index)))
     }
 }
@@ -46,7 +48,7 @@ impl Key {
     /// The cipher's key and the MAC's key, which the peer can work out too.
     pub fn shared_with(&self, peer: &PeerKey) -> Result<Halves, Stop> {
         let peer = k256::PublicKey::from_sec1_bytes(peer)
-            .map_err(|_| Stop::reset("the peer's key is not on the curve"))?;
+            .map_err(|_| Stop::reset("the peer's key is not on the curve").remedy(SEND_PEER_KEY))?;
         let x = k256::ecdh::diffie_hellman(&*self.scalar(), peer.as_affine());
         let once: Zeroizing<[u8; 64]> = Zeroizing::new(Sha512::digest(x.raw_secret_bytes()).into());
         Ok(Halves(Zeroizing::new(Sha512::digest(&once[..]).into())))

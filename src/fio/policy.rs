@@ -2,7 +2,7 @@
 
 use super::wire::Display;
 use crate::keys::{DerivationPath, HARDENED};
-use crate::ledger::Refusal;
+use crate::ledger::{ByteOrder, Refusal, Stop};
 
 /// Every key is a child of this path.
 pub(super) const CHAIN: [u32; 4] = [44 | HARDENED, 235 | HARDENED, HARDENED, 0];
@@ -40,4 +40,22 @@ pub fn check_path(path: &[u32]) -> Result<u32, Refusal> {
     };
     let nearest = DerivationPath::from(CHAIN).join(&[path.get(4).copied().unwrap_or(0)]);
     Err(Refusal { path: path.into(), reason, shape: "m/44'/235'/0'/0/index", nearest })
+}
+
+/// The virtual app's words for `refusal`. It read the path's indices in `order`.
+pub(super) fn denial(Refusal { path, reason, nearest, .. }: &Refusal, order: ByteOrder) -> Stop {
+    let meant: Vec<_> = path.iter().map(|index| index.swap_bytes()).collect();
+    if meant.first() != CHAIN.first() {
+        return Stop::denied(reason).within(path).remedy(format_args!("use a path such as {nearest}"));
+    }
+    let (sent, read, version) = match order {
+        ByteOrder::Little => ("big", "little", "1.x"),
+        ByteOrder::Big => ("little", "big", "0.x"),
+    };
+    let allowed = check_path(&meant).map_or_else(|refusal| refusal.nearest, |_| meant[..].into());
+    Stop::denied(format_args!(
+        "its indices came {sent}-endian, and version {version} reads them {read}-endian"
+    ))
+    .within(DerivationPath::from(&meant[..]))
+    .remedy(format_args!("send {allowed} with each index {read}-endian"))
 }

@@ -49,14 +49,32 @@ pub(super) fn parse<'a, T>(
 }
 
 pub(super) fn read_path(data: &mut Fields<'_>) -> Result<DerivationPath, Stop> {
-    data.path(MAX_DEPTH, "the path")
+    data.path(MAX_DEPTH, "the path").map_err(|stop| {
+        stop.remedy("send the count 05, then the indices of a path such as m/44'/235'/0'/0/0")
+    })
 }
 
 /// The other party to a message: an uncompressed point, not yet known to be on the curve.
 pub(super) type PeerKey = [u8; POINT_LENGTH];
 
+pub(super) const SEND_PEER_KEY: &str =
+    "send the peer's public key uncompressed: 04, then X and Y of 32 bytes each";
+
 pub(super) fn read_peer_key(data: &mut Fields<'_>) -> Result<PeerKey, Stop> {
-    let key: PeerKey = data.array("the peer's key")?;
-    require!(key[0] == 4, bad_data, "the peer's key must be uncompressed, and so start with 04");
+    let key: PeerKey = data.array("the peer's key").map_err(|stop| stop.remedy(SEND_PEER_KEY))?;
+    require!(key[0] == 4, bad_data, "the peer's key does not start with 04"; "{SEND_PEER_KEY}");
     Ok(key)
+}
+
+/// Low bits first. Padded forms are accepted.
+pub(super) fn varint(data: &mut Fields<'_>) -> Result<u64, Stop> {
+    let mut number = 0;
+    for group in 0..9 {
+        let byte = data.u8("the end of a varint")?;
+        number |= u64::from(byte & 0x7f) << (7 * group);
+        if byte < 0x80 {
+            return Ok(number);
+        }
+    }
+    Err(Stop::bad_data("a varint has over 9 bytes"))
 }

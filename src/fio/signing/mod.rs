@@ -9,9 +9,9 @@ mod value;
 
 use self::output::Output;
 use self::shape::Shape;
-pub(super) use self::step::P1_SIGN;
+pub(super) use self::step::{P1_BEGIN, P1_SIGN};
 use self::step::{Step, Value};
-use super::key::{key_string, name_text};
+use super::key::{key_string, name_in};
 use super::keys::{Key, Keys};
 use super::screens::notice;
 use crate::apdu::{Command, printable};
@@ -35,6 +35,14 @@ pub(super) fn describe(command: Command<'_>) -> Result<String, Stop> {
     Ok(match Step::parse(&outline, variable)? {
         Step::Begin { chain, path, .. } => format!("begin a transaction on {chain}, to be signed by {path}"),
         Step::Value(value) if value.check.format == value::format::MEMO => "a memo, a hash and a URL".into(),
+        // The actor and the permission.
+        Step::Value(Value { title: [], bytes, check, .. })
+            if check.format == value::format::BYTES
+                && let Some(name) = name_in(bytes) =>
+        {
+            format!("{outline}: the name {name}")
+        }
+        Step::Store { bytes, .. } if let Some(name) = name_in(bytes) => format!("{outline}: the name {name}"),
         Step::Value(value) => format!("{outline}: {}", value.check.text(value.bytes)?),
         Step::Open { check, length } => format!("open a section of {} bytes", check.number(length)?),
         Step::Sign => "sign the transaction".into(),
@@ -55,11 +63,12 @@ pub(super) fn handle(
     let number = transaction.steps + 1;
     let (outline, variable) =
         step::split(command).map_err(|stop| stop.within(format_args!("step {number}")))?;
-    transaction.shape.follow(transaction.steps, &outline);
+    transaction.shape.follow(&outline);
     transaction.steps = number;
 
     let reply = Step::parse(&outline, variable).and_then(|step| transaction.run(step, keys, turn));
-    let reply = reply.map_err(|stop| stop.within(format_args!("step {number}, {outline}")))?;
+    let reply = reply
+        .map_err(|stop| transaction.shape.advise(stop).within(format_args!("step {number}, {outline}")))?;
     Ok((reply, (outline.p1 != P1_SIGN).then_some(transaction)))
 }
 
@@ -139,23 +148,30 @@ impl Transaction {
             0 => {}
             1..=3 => {
                 let stored = &self.registers[usize::from(comparison - 1)];
-                let (given, wanted) = (hex::encode(bytes), hex::encode(stored));
+                let [given, wanted] =
+                    [bytes, stored].map(|bytes| name_in(bytes).unwrap_or_else(|| hex::encode(bytes)));
                 require!(
                     bytes == stored,
                     bad_data,
-                    "it is `{given}`, and register {comparison} holds `{wanted}`"
+                    "it is `{given}`, and register {comparison} holds `{wanted}`";
+                    "name the same actor in the store, the authorisation and the action's data"
                 );
             }
             4 => {
-                let stored =
-                    self.registers[0][..].try_into().map_err(|_| Stop::reset("register 1 holds no name"))?;
-                let name = name_text(u64::from_le_bytes(stored));
-                require!(name.len() < 13, reset, "the app cannot compare a name of 13 characters");
+                let name =
+                    name_in(&self.registers[0]).ok_or_else(|| Stop::reset("register 1 holds no name"))?;
+                require!(
+                    name.len() < 13,
+                    reset,
+                    "the app cannot compare `{name}`, which has 13 characters";
+                    "act as an account whose name has 12 at most"
+                );
+                let given = printable(bytes);
                 require!(
                     bytes == name.as_bytes(),
                     bad_data,
-                    "it is `{}`, and the actor is `{name}`",
-                    printable(bytes)
+                    "it is `{given}`, and the actor is `{name}`";
+                    "send `{name}` here too, with no length prefix"
                 );
             }
             code => return Err(unknown("the comparison", code)),

@@ -11,6 +11,8 @@ use crate::ledger::{Stop, require};
 const MAX_SECTIONS: usize = 5;
 /// Their Base64 is 256 characters, which the firmware's one-byte length takes for none.
 const BLOCKS_THAT_OVERFLOW: usize = 12;
+const COUNT_AGAIN: &str =
+    "open each section with the number of bytes that it holds, counting encrypted content as its Base64";
 
 #[derive(Default)]
 pub struct Output {
@@ -38,7 +40,7 @@ impl Output {
     }
 
     pub fn charge(&mut self, count: usize) -> Result<(), Stop> {
-        self.try_charge(count).map_err(Stop::bad_data)
+        self.try_charge(count).map_err(|cause| Stop::bad_data(cause).remedy(COUNT_AGAIN))
     }
 
     fn try_charge(&mut self, count: usize) -> Result<(), String> {
@@ -60,13 +62,15 @@ impl Output {
         };
         let blocks = encryption.encryptor.blocks_completed_by(bytes);
         let too_long = format_args!("it completes {blocks} blocks of {BLOCK} bytes, and one reply holds 11");
-        require!(blocks <= BLOCKS_THAT_OVERFLOW, reset, "{too_long}");
+        let longest = (BLOCKS_THAT_OVERFLOW - 1) * BLOCK;
+        let shorten = format_args!("shorten it to {longest} bytes, with any prefix");
+        require!(blocks <= BLOCKS_THAT_OVERFLOW, reset, "{too_long}"; "{shorten}");
         let mut text = encryption.encryptor.append(bytes);
         encryption.bytes_appended += bytes.len();
         // The text is lost while the cipher moves on: a defect, kept on purpose.
         if blocks == BLOCKS_THAT_OVERFLOW {
             text.clear();
-            require!(encryption.characters_returned >= encryption.bytes_appended, wrong_state, "{too_long}");
+            require!(encryption.characters_returned >= encryption.bytes_appended, wrong_state, "{too_long}"; "{shorten}");
         }
         encryption.characters_returned += text.len();
         Ok(self.release(text))
@@ -83,12 +87,8 @@ impl Output {
             self.encryption.as_ref().is_none_or(|on| self.sections.len() > on.sections_at_start);
         require!(is_reachable, wrong_state, "no section has been opened since encryption began");
         let left = self.sections.pop().ok_or_else(|| Stop::bad_data("no section is open"))?;
-        require!(
-            left == 0,
-            bad_data,
-            "the section is {} short of the length that it was opened with",
-            bytes(left as usize)
-        );
+        let lack = bytes(left as usize);
+        require!(left == 0, bad_data, "the section is {lack} short of the length that it was opened with"; "{COUNT_AGAIN}");
         Ok(())
     }
 
@@ -105,7 +105,7 @@ impl Output {
         let encryption = self.encryption.take().ok_or_else(|| Stop::wrong_state("encryption is not on"))?;
         let text = encryption.encryptor.finish();
         let growth = (encryption.characters_returned + text.len()).saturating_sub(encryption.bytes_appended);
-        self.try_charge(growth).map_err(Stop::wrong_state)?;
+        self.try_charge(growth).map_err(|cause| Stop::wrong_state(cause).remedy(COUNT_AGAIN))?;
         Ok(self.release(text))
     }
 

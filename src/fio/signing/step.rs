@@ -2,6 +2,7 @@
 
 use super::value::Check;
 use crate::apdu::Command;
+use crate::fio::key::name_in;
 use crate::fio::wire::{PeerKey, parse, read_path, read_peer_key};
 use crate::keys::DerivationPath;
 use crate::ledger::fields::bytes;
@@ -72,7 +73,7 @@ impl<'a> Step<'a> {
         let has_fixed = matches!(p1, P1_LITERAL | P1_NOTICE | P1_VALUE | P1_OPEN);
         let has_variable = matches!(p1, P1_BEGIN | P1_VALUE | P1_OPEN | P1_STORE | P1_START_ENCRYPTING);
         require!(has_fixed || fixed.is_empty(), bad_data, "it takes no fixed part");
-        require!(has_variable || variable.is_empty(), bad_data, "it takes no variable part");
+        require!(has_variable || variable.is_empty(), bad_data, "it takes no variable part"; "send it with none");
 
         Ok(match p1 {
             P1_BEGIN => parse(variable, begin)?,
@@ -90,7 +91,8 @@ impl<'a> Step<'a> {
                 let register = usize::from(p2 - 1);
                 Self::Store {
                     register,
-                    bytes: at_most(REGISTER_SIZES[register], variable, "the register's content")?,
+                    bytes: at_most(REGISTER_SIZES[register], variable, "the register's content")
+                        .map_err(|stop| stop.remedy("store the actor's name, in its 8 bytes"))?,
                 }
             }
             P1_START_ENCRYPTING => Self::StartEncrypting(parse(variable, read_peer_key)?),
@@ -113,8 +115,11 @@ fn text<'a>(data: &mut Fields<'a>, limit: usize, name: &str) -> Result<&'a str, 
 fn begin<'a>(data: &mut Fields<'a>) -> Result<Step<'a>, Stop> {
     let chain_id = data.array("the chain id")?;
     let known = CHAINS.into_iter().find(|&(_, id)| id == hex::encode(chain_id));
-    let (chain, _) =
-        known.ok_or_else(|| Stop::bad_data("the chain id is neither FIO's mainnet nor its testnet"))?;
+    let (chain, _) = known.ok_or_else(|| {
+        let [(_, mainnet), (_, testnet)] = CHAINS;
+        Stop::bad_data("the chain id is neither FIO's mainnet nor its testnet")
+            .remedy(format_args!("send {mainnet} for mainnet, or {testnet}"))
+    })?;
     Ok(Step::Begin { chain, chain_id, path: read_path(data)? })
 }
 
@@ -122,7 +127,7 @@ fn value<'a>(fixed: &mut Fields<'a>, variable: &'a [u8]) -> Result<Value<'a>, St
     let (check, handling) = (Check::read(fixed)?, fixed.u8("the comparison and display")?);
     Ok(Value {
         title: at_most(19, fixed.prefixed("the title")?, "the title")?,
-        bytes: at_most(LONGEST_VALUE, variable, "the value")?,
+        bytes: at_most(LONGEST_VALUE, variable, "the value").map_err(|stop| stop.remedy(check.shorten()))?,
         check,
         comparison: handling >> 4,
         display: handling & 0xf,
@@ -133,6 +138,13 @@ fn value<'a>(fixed: &mut Fields<'a>, variable: &'a [u8]) -> Result<Value<'a>, St
 impl std::fmt::Display for Outline {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match (self.p1, Step::parse(self, &[])) {
+            (_, Ok(Step::Literal([names @ .., 1])))
+                if let Some((Some(contract), Some(action))) = names
+                    .split_at_checked(8)
+                    .map(|(contract, action)| (name_in(contract), name_in(action))) =>
+            {
+                write!(f, "the action `{action}` of `{contract}`")
+            }
             (_, Ok(Step::Literal(bytes))) => write!(f, "the literal {}", hex::encode(bytes)),
             (_, Ok(Step::Notice { title, body })) => {
                 write!(f, "the notice `{}`", format!("{title} {body}").trim_end())

@@ -1,10 +1,16 @@
 //! The formats of values, and the rules that a step may set on them.
 
+use crate::fio::cipher::longest_plain_text;
 use crate::fio::key::name_text;
-use crate::fio::wire::parse;
+use crate::fio::screens::LONGEST_BODY;
+use crate::fio::wire::{parse, varint};
 use crate::ledger::fields::{bytes, unknown};
 use crate::ledger::text::{decimal, displayable};
-use crate::ledger::{Fields, Stop, require};
+use crate::ledger::{ByteOrder, Fields, Stop, require};
+
+/// Also of a hash or a URL beside it.
+const LONGEST_MEMO: u8 = 126;
+const SEND_8_BYTES: &str = "send the number in 8 bytes, little-endian";
 
 pub mod format {
     pub const BYTES: u8 = 0x01;
@@ -49,30 +55,7 @@ impl Check {
 
     /// The value as its screen would have it, if it keeps to the rule and the format.
     pub fn text(self, value: &[u8]) -> Result<String, Stop> {
-        let (low, high) = (self.low, self.high);
-        match self.rule {
-            rule::NONE => {
-                require!((low, high) == (0, 0), bad_data, "it has bounds, and no rule for them");
-            }
-            rule::LENGTH => {
-                let fits = (low..=high).contains(&(value.len() as u64));
-                require!(
-                    fits,
-                    bad_data,
-                    "it has {} with any prefix, and must have {low} to {high}",
-                    bytes(value.len())
-                );
-            }
-            rule::NUMBER => {
-                let number = self.number(value)?;
-                require!(
-                    (low..=high).contains(&number),
-                    bad_data,
-                    "it is {number}, and must be {low} to {high}"
-                );
-            }
-            code => return Err(unknown("the rule", code)),
-        }
+        self.keep_rule(value)?;
         match self.format {
             format::BYTES => {
                 require!(
@@ -87,8 +70,14 @@ impl Check {
                 parse(value, |data| text(data, value.len() as u64, 0, 219, "the text")).map(Into::into)
             }
             format::COUNTED_TEXT => {
-                parse(value, |data| varint(data).and_then(|length| text(data, length, 0, 219, "the text")))
-                    .map(Into::into)
+                let length = varint(&mut Fields::new(value, ByteOrder::Little)).unwrap_or(u64::MAX);
+                let read = parse(value, |data| {
+                    varint(data).and_then(|length| text(data, length, 0, 219, "the text"))
+                });
+                // The prefix has one or two bytes.
+                let is_counted = (1..=2).contains(&(value.len() as u64).saturating_sub(length));
+                let remedy = "put the text's length in bytes ahead of it, as a varint";
+                read.map(Into::into).map_err(|stop| if is_counted { stop } else { stop.remedy(remedy) })
             }
             format::NAME => parse(value, |data| data.u64("the name")).map(name_text),
             format::AMOUNT => Ok(decimal(self.number(value)?, 9) + " FIO"),
@@ -100,12 +89,60 @@ impl Check {
         }
     }
 
+    fn keep_rule(self, value: &[u8]) -> Result<(), Stop> {
+        let Self { low, high, .. } = self;
+        match self.rule {
+            rule::NONE => {
+                require!((low, high) == (0, 0), bad_data, "it has bounds, and no rule for them");
+            }
+            rule::LENGTH => {
+                let (length, size) = (value.len() as u64, bytes(value.len()));
+                let cause = format_args!("it has {size} with any prefix, and must have {low} to {high}");
+                require!(length >= low, bad_data, "{cause}"; "lengthen it to {low} bytes, with any prefix");
+                require!(length <= high, bad_data, "{cause}"; "{}", self.shorten());
+            }
+            rule::NUMBER => {
+                let number = self.number(value)?;
+                let cause = format_args!("it is {number}, and must be {low} to {high}");
+                // Only encrypted content has a least length, and a most that can be reached.
+                require!(number >= low, bad_data, "{cause}"; "give the length of the encrypted content's Base64");
+                let longest = longest_plain_text(high / 4 * 3);
+                require!(
+                    number <= high || self.format != format::VARINT,
+                    bad_data,
+                    "{cause}";
+                    "shorten the plain text of the encrypted content to {longest} bytes"
+                );
+                require!(number <= high, bad_data, "{cause}"; "send {high} at most");
+            }
+            code => return Err(unknown("the rule", code)),
+        }
+        Ok(())
+    }
+
+    /// The remedy for a value that is too long.
+    pub fn shorten(self) -> String {
+        // The longest text that can be shown has a prefix of two bytes.
+        let longest = LONGEST_BODY as u64 + 2;
+        match (self.format, self.rule) {
+            (_, rule::LENGTH) => format!("shorten it to {} bytes, with any prefix", self.high.min(longest)),
+            (format::MEMO, _) => {
+                format!("shorten the memo, the hash and the URL to {LONGEST_MEMO} bytes in all")
+            }
+            (format::MAPPING, _) => "shorten the address to 128 bytes".into(),
+            _ => SEND_8_BYTES.into(),
+        }
+    }
+
     pub fn number(self, value: &[u8]) -> Result<u64, Stop> {
         match self.format {
-            format::AMOUNT | format::NUMBER => parse(value, |data| data.u64("the number")),
+            format::AMOUNT | format::NUMBER => {
+                parse(value, |data| data.u64("the number")).map_err(|stop| stop.remedy(SEND_8_BYTES))
+            }
             format::VARINT => {
-                let number = parse(value, varint)?;
-                require!(number <= u32::MAX.into(), bad_data, "the varint {number} has over 32 bits");
+                let remedy = "send the section's length as one varint";
+                let number = parse(value, varint).map_err(|stop| stop.remedy(remedy))?;
+                require!(number <= u32::MAX.into(), bad_data, "the varint {number} has over 32 bits"; "{remedy}");
                 Ok(number)
             }
             code => Err(Stop::bad_data(format_args!("format {code:02X} is not a number's"))),
@@ -113,27 +150,16 @@ impl Check {
     }
 }
 
-/// Low bits first. Padded forms are accepted.
-fn varint(data: &mut Fields<'_>) -> Result<u64, Stop> {
-    let mut number = 0;
-    for group in 0..9 {
-        let byte = data.u8("the end of a varint")?;
-        number |= u64::from(byte & 0x7f) << (7 * group);
-        if byte < 0x80 {
-            return Ok(number);
-        }
-    }
-    Err(Stop::bad_data("a varint has over 9 bytes"))
-}
-
 fn text<'a>(data: &mut Fields<'a>, length: u64, least: u64, most: u64, name: &str) -> Result<&'a str, Stop> {
     require!(
         (least..=most).contains(&length),
         bad_data,
-        "{name} has {length} bytes, and must have {least} to {most}"
+        "{name} has {length} bytes, and must have {least} to {most}";
+        "give it {least} to {most} bytes"
     );
-    displayable(data.take(length as usize, name)?)
-        .ok_or_else(|| Stop::bad_data(format_args!("{name} is not printable ASCII")))
+    displayable(data.take(length as usize, name)?).ok_or_else(|| {
+        Stop::bad_data(format_args!("{name} is not printable ASCII")).remedy("write it in printable ASCII")
+    })
 }
 
 fn mapping<'a>(data: &mut Fields<'a>) -> Result<String, Stop> {
@@ -147,18 +173,25 @@ fn mapping<'a>(data: &mut Fields<'a>) -> Result<String, Stop> {
 /// bytes may be left over: defects, kept on purpose.
 fn check_memo(value: &[u8]) -> Result<(), Stop> {
     let mut position = 0u8;
-    let mut is_present = |name: &str| match *value.get(position.into()..).unwrap_or_default() {
+    let mut is_present = |name: &str| {
+        match *value.get(position.into()..).unwrap_or_default() {
         [0, ..] => {
             position = position.wrapping_add(1);
             Ok(false)
         }
-        [1, length @ ..=126, ..] => {
+        [1, length @ ..=LONGEST_MEMO, ..] => {
             position = position.wrapping_add(2 + length);
             Ok(true)
         }
-        _ => Err(Stop::bad_data(format_args!("{name} is neither 00, nor 01 and a length of 126 at most"))),
+        [1, ref rest @ ..] if let Ok(length @ 127..) = varint(&mut Fields::new(rest, ByteOrder::Little)) => {
+            Err(Stop::bad_data(format_args!("{name} has {length} bytes, and the app takes {LONGEST_MEMO} at most"))
+                .remedy(format_args!("shorten {name} to {LONGEST_MEMO} bytes")))
+        }
+        _ => Err(Stop::bad_data(format_args!("{name} is neither 00, nor 01 and a length of one byte"))
+            .remedy("send 00 for each of the memo, the hash and the URL that is absent, and else 01, a length and the text")),
+    }
     };
     let (_memo, hash, url) = (is_present("the memo")?, is_present("the hash")?, is_present("the URL")?);
-    require!(hash == url, bad_data, "it has only one of a hash and a URL");
+    require!(hash == url, bad_data, "it has only one of a hash and a URL"; "give both or neither");
     Ok(())
 }
