@@ -1,13 +1,16 @@
 // Text from the device goes into the page as text nodes, never as markup.
 
 /** @typedef {{title: string, body: string}} Screen */
-/** @typedef {{screens: Screen[], omitted?: number, end: ?string, cause: ?string}} Call */
+/**
+ * @typedef {{screens: Screen[], omitted?: number, end: ?string, cause: ?string, remedy?: ?string,
+ *   unmet_answer?: ?string, hashed?: ?string}} Call
+ */
 /** @typedef {{nth: number, fault: string, status?: string, ms?: number}} Fault */
 /** @typedef {{id: number, command: string, reply: string, status: ?string, pending: boolean}} Exchange */
 /**
  * @typedef {{device: "ledger", app: string, version: string, apps: string[], locked: boolean,
  *   plugged_in: boolean, expert: boolean, review_mode: string, review: ?{screens: Screen[], plain?: boolean},
- *   screen: string[], faults: Fault[], has_call: boolean}} Ledger
+ *   screen: string[], faults: Fault[], has_call: boolean, browser?: ?{debugger: string, product: string}}} Ledger
  * @typedef {{device: "cryptnox", version: string, inserted: boolean, initialized: boolean,
  *   key_source: ?string, pin_tries: ?number, needs_power_cycle: boolean, channel_open: boolean,
  *   authenticated: boolean, k1_path: string, r1_path: string, xpub_allowed: boolean,
@@ -65,6 +68,9 @@ function drawLedger(state) {
   const atDashboard = !state.apps.includes(state.app);
   const subject = atDashboard ? "dashboard" : `${state.app} ${state.version}`;
   byId("subject").textContent = `virtual Ledger · ${subject}${state.expert ? " · expert mode" : ""}`;
+  byId("browser").textContent = state.browser
+    ? `Attached to ${state.browser.product} at ${state.browser.debugger}: every site in it can use this device`
+    : "";
   byId("screen").alt = state.screen.join("\n");
   byId("screen").src = `/screenshot?at=${performance.now()}`;
   byId("nano").classList.toggle("away", !state.plugged_in);
@@ -91,6 +97,7 @@ function drawLedger(state) {
 /** @param {?Call} call */
 function drawCall(call) {
   byId("call").hidden = !call;
+  byId("compared").textContent = "";
   if (!call) return;
   byId("call-heading").textContent = call.end ? "The last call" : "This call so far";
   byId("call-end").textContent = call.end ?? "";
@@ -98,6 +105,9 @@ function drawCall(call) {
   fillList("call-screens", [...call.screens.map(({ title, body }) => [title, body]), ...more]);
   byId("call-screens").scrollTop = byId("call-screens").scrollHeight;
   byId("call-cause").textContent = call.cause;
+  byId("call-remedy").textContent = call.remedy ?? "";
+  byId("call-unmet").textContent = call.unmet_answer ?? "";
+  byId("compare").hidden = !call.hashed;
   byId("call-answers").hidden = Boolean(call.end);
 }
 
@@ -200,7 +210,19 @@ document.addEventListener("keydown", (event) => {
 
 byId("review-mode").addEventListener("change", () => post("/hollowkey/review-mode", { mode: byId("review-mode").value }));
 
-const faultForm = /** @type {HTMLFormElement} */ (document.querySelector("form"));
+byId("compare").addEventListener("submit", (event) => {
+  event.preventDefault();
+  inTurn(async () => {
+    // The answer is for the call as it is now, so that must be the one on the page.
+    await refresh();
+    const body = JSON.stringify({ hex: byId("compare-hex").value });
+    const { same, difference, error } = await (await fetch("/hollowkey/call/compare", { method: "POST", body })).json();
+    byId("compared").textContent = same ? "The device hashed exactly this body." : (difference ?? error);
+    byId("compared").className = same ? "" : "cause";
+  });
+});
+
+const faultForm = /** @type {HTMLFormElement} */ (document.querySelector("form#fault"));
 faultForm.addEventListener("change", () => {
   const { fault, status, ms } = /** @type {Record<string, HTMLInputElement>} */ (/** @type {unknown} */ (faultForm.elements));
   status.hidden = status.disabled = fault.value !== "status";
