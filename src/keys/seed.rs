@@ -1,6 +1,8 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::panic::UnwindSafe;
+use std::sync::{Arc, LazyLock};
 
 use bip39::{Language, Mnemonic};
 use zeroize::Zeroizing;
@@ -13,9 +15,14 @@ pub const TEST_MNEMONIC: &str =
 
 const LENGTHS: RangeInclusive<usize> = 16..=64;
 
-/// A BIP32 seed. It is zeroized when dropped and hidden from `Debug`.
+/// A value that is worked out at its first use. What it was made from is dropped then.
+pub(crate) type Lazy<T> = LazyLock<T, Box<dyn FnOnce() -> T + Send + UnwindSafe>>;
+
+/// A BIP32 seed. It is zeroized when its last clone is dropped, and hidden from `Debug`.
+///
+/// A mnemonic is checked at once, but stretched only when a key is first needed.
 #[derive(Clone)]
-pub struct Seed(Zeroizing<Vec<u8>>);
+pub struct Seed(Arc<Lazy<Zeroizing<Vec<u8>>>>);
 
 /// Why there is no seed. No variant holds any of the input.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -70,7 +77,9 @@ impl Seed {
 
         match Mnemonic::parse_in_normalized(Language::English, &spaced) {
             Ok(mnemonic) => {
-                Self::from_bytes(&*Zeroizing::new(mnemonic.to_seed_normalized(&nfkd(passphrase))))
+                // A closure's captures are moved out when it runs, which would leave a copy unwiped.
+                let (mnemonic, passphrase) = (Box::new(mnemonic), nfkd(passphrase));
+                Ok(Self::later(move || Zeroizing::new(mnemonic.to_seed_normalized(&passphrase)).to_vec()))
             }
             Err(bip39::Error::BadWordCount(count)) => Err(SeedError::WordCount(count)),
             Err(bip39::Error::UnknownWord(index)) => Err(SeedError::UnknownWord(index + 1)),
@@ -85,18 +94,33 @@ impl Seed {
         if text.starts_with("hex:") {
             return Self::parse(text, "");
         }
-        let mut seed = Zeroizing::new(vec![0; 64]);
-        pbkdf2::pbkdf2::<hmac::Hmac<sha2::Sha512>>(nfkd(text).as_bytes(), b"mnemonic", 2048, &mut seed)
-            .expect("HMAC takes a key of any length");
-        Ok(Self(seed))
+        let text = nfkd(text);
+        Ok(Self::later(move || {
+            let mut seed = vec![0; 64];
+            pbkdf2::pbkdf2::<hmac::Hmac<sha2::Sha512>>(text.as_bytes(), b"mnemonic", 2048, &mut seed)
+                .expect("HMAC takes a key of any length");
+            seed
+        }))
     }
 
     /// A raw seed of 16 to 64 bytes.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, SeedError> {
-        match LENGTHS.contains(&bytes.len()) {
-            true => Ok(Self(Zeroizing::new(bytes.to_vec()))),
-            false => Err(SeedError::Length(bytes.len())),
+        if !LENGTHS.contains(&bytes.len()) {
+            return Err(SeedError::Length(bytes.len()));
         }
+        let bytes = Zeroizing::new(bytes.to_vec());
+        Ok(Self::later(move || bytes.to_vec()))
+    }
+
+    fn later(bytes: impl FnOnce() -> Vec<u8> + Send + UnwindSafe + 'static) -> Self {
+        Self(Arc::new(Lazy::new(Box::new(|| Zeroizing::new(bytes())))))
+    }
+
+    /// An app's root key, put off so that a device starts, and gives its version, without it.
+    #[allow(dead_code)]
+    pub(crate) fn lazily<T: 'static>(&self, root: fn(&Self) -> T) -> Lazy<T> {
+        let seed = self.clone();
+        Lazy::new(Box::new(move || root(&seed)))
     }
 
     pub(crate) fn bytes(&self) -> &[u8] {
@@ -134,6 +158,15 @@ mod tests {
         assert_eq!(seed("\u{e4}①"), seed("a\u{308}1"));
         assert_ne!(seed("a"), seed("A"));
         assert_ne!(seed("a"), seed("a "));
+    }
+
+    #[test]
+    fn a_mnemonic_is_stretched_only_for_a_key() {
+        let seed = Seed::for_tests();
+        let length = seed.lazily(|seed| seed.bytes().len());
+        assert!(LazyLock::get(&seed.0).is_none());
+        assert_eq!(*length, 64);
+        assert!(LazyLock::get(&seed.0).is_some());
     }
 
     #[test]
