@@ -25,19 +25,9 @@ impl Arithmetic {
 impl Arithmetic {
     /// `None`, with a word on stderr, if this processor has only the portable one.
     pub(super) fn simd_for_test() -> Option<Self> {
-        use std::io::Write;
-
         let simd = Some(Self::detect()).filter(|arithmetic| !matches!(arithmetic, Self::Portable));
         if simd.is_none() {
-            let is_in_this_build = cfg!(target_arch = "x86_64");
-            assert!(
-                !is_in_this_build || std::env::var_os("CI").is_none(),
-                "this processor has no AVX-512 IFMA"
-            );
-            // Written directly, because the test harness hides `eprintln!` of a passing test.
-            let test = std::thread::current().name().unwrap_or("a test").to_owned();
-            let _ =
-                writeln!(std::io::stderr(), "NOT RUN with AVX-512 IFMA, which this processor lacks: {test}");
+            crate::needs::Need::Ifma.not_run("this processor has no AVX-512 IFMA");
         }
         simd
     }
