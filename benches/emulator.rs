@@ -18,6 +18,8 @@ const STARTS: usize = 51;
 const ACCOUNTS: usize = 101;
 const PAYMENTS_A_ROUND: usize = 200;
 const REQUEST: usize = 4 + 18;
+const VERSION: &[u8] = b"\0\0\0\x05\xd7\0\0\0\0";
+const ACCOUNT: &[u8; REQUEST] = b"\0\0\0\x12\xd7\x10\0\0\x0d\x03\x80\0\x07\x3c\x80\0\x07\x17\x80\0\0\0";
 const REPLY: usize = 4 + 64 + 2;
 
 /// Answers each request with as many bytes as the device does, and does nothing else.
@@ -26,7 +28,7 @@ fn echo() {
     println!("{{\"apdu_port\":{}}}", listener.local_addr().unwrap().port());
     let (mut stream, mut buffer) = (listener.accept().unwrap().0, [0; REPLY]);
     stream.set_nodelay(true).unwrap();
-    while stream.read_exact(&mut buffer[..REQUEST]).and_then(|()| stream.write_all(&buffer)).is_ok() {}
+    while stream.read(&mut buffer).is_ok_and(|length| length > 0) && stream.write_all(&buffer).is_ok() {}
 }
 
 struct Served {
@@ -65,7 +67,7 @@ impl Served {
 
     /// Exports the next account.
     fn export(&mut self) -> [u8; REPLY] {
-        let mut request = *b"\0\0\0\x12\xd7\x10\0\0\x0d\x03\x80\0\x07\x3c\x80\0\x07\x17\x80\0\0\0";
+        let mut request = *ACCOUNT;
         request[REQUEST - 1] = (self.exchanges % ACCOUNTS) as u8;
         self.exchanges += 1;
         let mut reply = [0; REPLY];
@@ -133,26 +135,52 @@ fn timed<R>(work: impl FnOnce() -> R) -> (R, f64) {
     (work(), start.elapsed().as_secs_f64())
 }
 
+fn start_echo() -> Served {
+    Served::start(Command::new(std::env::current_exe().unwrap()).arg("--echo"))
+}
+
+/// Every client asks for the version first. A key takes longer, since the seed is stretched for it.
+fn start_up() {
+    let milliseconds = |start: fn() -> Served, request: &[u8]| {
+        let start_and_ask = || {
+            let mut served = start();
+            let mut reply = [0; REPLY];
+            let length = served.stream.write_all(request).and_then(|()| served.stream.read(&mut reply));
+            assert!(length.unwrap() > 4);
+            served
+        };
+        timed(start_and_ask).1 * 1e3
+    };
+    let round = |_| {
+        [
+            milliseconds(start_echo, VERSION),
+            milliseconds(Served::emulator, VERSION),
+            milliseconds(Served::emulator, ACCOUNT),
+        ]
+    };
+    let rounds: Vec<[f64; 3]> = (0..STARTS).map(round).collect();
+    let time = |figure: usize| median(rounds.iter().map(|round| round[figure]).collect());
+    println!("from the start: the echo answers in {:.1} ms", time(0));
+    for (figure, name) in [(1, "the version"), (2, "an account key")] {
+        println!("  {name:<25} {:.2} times that ({:.1} ms)", ratio(&rounds, figure), time(figure));
+    }
+}
+
+/// The median over the rounds of a figure against the first, which is the echo's.
+fn ratio<const N: usize>(rounds: &[[f64; N]], figure: usize) -> f64 {
+    median(rounds.iter().map(|round| round[figure] / round[0]).collect())
+}
+
 fn main() {
     if std::env::args().any(|argument| argument == "--echo") {
         return echo();
     }
-    let start_echo = || Served::start(Command::new(std::env::current_exe().unwrap()).arg("--echo"));
-    let first_answer = |start: &dyn Fn() -> Served| {
-        let start_and_ask = || {
-            let mut served = start();
-            (served.export(), served)
-        };
-        median((0..STARTS).map(|_| timed(start_and_ask).1 * 1e3).collect())
-    };
-    println!(
-        "start to first answer       {:.1} ms (the echo: {:.1} ms)",
-        first_answer(&Served::emulator),
-        first_answer(&start_echo)
-    );
+    start_up();
 
     let (mut emulator, usual) = (Served::emulator(), payment(2));
+    let resident = |emulator: &Served| mebibytes(memory(&emulator.process, "VmRSS"));
     assert!(emulator.export().ends_with(&[0x90, 0]));
+    println!("resident after the first key   {}", resident(&emulator));
     // Waking another core can cost more than all the rest, and left alone the scheduler places each
     // server by chance. So both are held on the client's core, and then on another.
     pin(std::process::id(), 0);
@@ -171,14 +199,17 @@ fn main() {
             ]
         };
         let rounds: Vec<[f64; 4]> = (0..ROUNDS).map(round).collect();
-        let ratio = |figure: usize| median(rounds.iter().map(|round| round[figure] / round[0]).collect());
         println!(
             "{placement}: the echo takes {:.1} µs",
             median(rounds.iter().map(|round| round[0]).collect())
         );
-        println!("  an account export         {:.2} times that", ratio(1));
-        println!("  the first time it is made {:.2} times that", ratio(2));
-        println!("  a payment                 {:.2} times its {} round trips", ratio(3), usual.len());
+        println!("  an account export         {:.2} times that", ratio(&rounds, 1));
+        println!("  the first time it is made {:.2} times that", ratio(&rounds, 2));
+        println!(
+            "  a payment                 {:.2} times its {} round trips",
+            ratio(&rounds, 3),
+            usual.len()
+        );
     }
 
     emulator = emulator.on(0);
@@ -186,9 +217,8 @@ fn main() {
         while emulator.exchanges < total {
             emulator.export();
         }
-        println!("resident after {total:>7} exports   {}", mebibytes(memory(&emulator.process, "VmRSS")));
+        println!("resident after {total:>7} exports   {}", resident(&emulator));
     }
-    let resident = |emulator: &Served| mebibytes(memory(&emulator.process, "VmRSS"));
     for outputs in [6_553, 65_535] {
         emulator.sign(&payment(outputs));
         println!("resident after {outputs:>7} outputs   {}", resident(&emulator));

@@ -1,7 +1,8 @@
 use std::process::{Child, Command};
 
+/// The command that Cargo has just built, or else the one that HOLLOWKEY names, such as a package's.
 pub fn hollowkey() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_hollowkey"))
+    Command::new(std::env::var_os("HOLLOWKEY").unwrap_or(env!("CARGO_BIN_EXE_hollowkey").into()))
 }
 
 pub fn median(mut values: Vec<f64>) -> f64 {
