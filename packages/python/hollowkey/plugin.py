@@ -1,11 +1,19 @@
 """The pytest plugin. Until a fixture or an option is asked for, it does nothing."""
 
+# pytest 6 lacks most of the types named here, and loads this file in every run.
+from __future__ import annotations
+
+import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import metadata
 from typing import Any
 
 import pytest
 
 from ._devices import Card, Ledger
+
+_KNOWN_RAGGERS = "1.19.0 to 1.47.4"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -41,11 +49,20 @@ def _replace_speculos(config: pytest.Config, options: Any) -> None:
         return
     try:
         from ._ragger import StandIn
-    except ImportError as error:
-        raise pytest.UsageError(f"--hollowkey is for ragger suites, but {error}; install ragger[speculos]") from None
-    stand_in = StandIn(options.hollowkey_app, skips_snapshots=options.hollowkey_skip_snapshots)
+
+        stand_in = StandIn(options.hollowkey_app, skips_snapshots=options.hollowkey_skip_snapshots)
+    except (ImportError, AttributeError) as error:
+        raise pytest.UsageError(_why_not(error)) from None
     config.pluginmanager.register(stand_in, "hollowkey-ragger")
     config.add_cleanup(stand_in.undo)
+
+
+def _why_not(error: Exception) -> str:
+    version = next((found.version for found in metadata.distributions(name="ragger")), None)
+    lacks_a_package = isinstance(error, ModuleNotFoundError) and not str(error.name).startswith("ragger.")
+    if lacks_a_package or not version:
+        return f"--hollowkey is for ragger suites, but {error}; install ragger[speculos]"
+    return f"--hollowkey does not work with ragger {version} ({error}); install a version from {_KNOWN_RAGGERS}"
 
 
 def _arguments(request: pytest.FixtureRequest, marker: str) -> tuple[tuple[Any, ...], dict[str, Any]]:
@@ -70,10 +87,23 @@ def card(request: pytest.FixtureRequest) -> Iterator[Card]:
 
 
 @pytest.fixture
-def card_in_reader(request: pytest.FixtureRequest) -> Iterator[Card]:
+def card_in_reader(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory) -> Iterator[Card]:
     """As `card`, in pcscd's virtual reader. It needs pyscard, and refuses to run beside a real reader."""
     from . import pcsc
 
     arguments, options = _arguments(request, "hollowkey_card")
-    with pcsc.card_in_reader(*arguments, **options) as device:
+    with _turn_at_reader(request.config, tmp_path_factory), pcsc.card_in_reader(*arguments, **options) as device:
         yield device
+
+
+@contextmanager
+def _turn_at_reader(config: pytest.Config, folders: pytest.TempPathFactory) -> Iterator[None]:
+    """pytest-xdist's workers share one pcscd, where a client would find another test's card."""
+    if sys.platform == "win32" or not hasattr(config, "workerinput"):
+        yield
+        return
+    import fcntl
+
+    with (folders.getbasetemp().parent / "hollowkey-reader.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
