@@ -38,7 +38,16 @@ pub trait VirtualDevice {
     fn remedy(&self) -> Option<&str> {
         None
     }
+
+    /// Grows each time that the device is reset or unplugged. A command that was waiting for its turn
+    /// then is lost, and whoever carries it must not hand it over.
+    fn epoch(&self) -> u64 {
+        0
+    }
 }
+
+/// Why a command of an earlier [`VirtualDevice::epoch`] was not run.
+pub(crate) const OUTLIVED: &str = "the device was reset or unplugged while the command waited for its turn";
 
 /// Makes a virtual device a [`Transport`].
 ///
@@ -80,8 +89,11 @@ impl<D> InProcess<D> {
 
 impl<D: VirtualDevice> InProcess<D> {
     /// The outcome, and its cause.
-    fn run(&self, command: &[u8]) -> (Outcome, Option<String>) {
+    fn run(&self, command: &[u8], epoch: u64) -> (Outcome, Option<String>) {
         let mut device = self.device();
+        if device.epoch() != epoch {
+            return (Outcome::Disconnect(OUTLIVED), None);
+        }
         let mut outcome = device.handle_command(command);
         self.0.changed.notify_all();
         loop {
@@ -102,8 +114,9 @@ impl<D> Clone for InProcess<D> {
 
 impl<D: VirtualDevice> Transport for InProcess<D> {
     fn exchange(&mut self, command: &[u8]) -> Result<Reply, TransportError> {
+        let epoch = self.device().epoch();
         let _turn = self.0.turn.lock().unwrap_or_else(PoisonError::into_inner);
-        let (outcome, cause) = self.run(command);
+        let (outcome, cause) = self.run(command, epoch);
         match outcome {
             Outcome::Reply(reply) => Ok(reply),
             Outcome::Late(reply, delay) => {

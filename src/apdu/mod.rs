@@ -6,6 +6,8 @@ mod reply;
 mod transport;
 
 pub(crate) use command::{Command, Cursor};
+#[cfg(feature = "server")]
+pub(crate) use in_process::OUTLIVED;
 pub use in_process::{InProcess, Outcome, VirtualDevice};
 pub(crate) use reply::status_table;
 pub use reply::{Reply, Status};

@@ -33,7 +33,6 @@ pub(crate) trait Firmware: Send {
 
     /// The P1 of the one command that begins a call of this instruction, if there is just one. By it
     /// the OS tells a host that starts again from one that sends on after a failure.
-    #[allow(dead_code)]
     fn opening_p1(&self, _ins: u8) -> Option<u8> {
         None
     }

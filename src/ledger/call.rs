@@ -1,12 +1,16 @@
 //! A call as its user saw it, from its first command to its last.
 
+use std::fmt;
+
 use serde::{Serialize, Serializer};
 
 use super::review::{Answer, Review};
 use super::screen::Screen;
+use crate::apdu::{printable, with_remedy};
 
 /// Far more than anyone would read. It keeps memory flat through the largest transaction.
 const MAX_SCREENS: usize = 5000;
+const MAX_QUESTIONS_NAMED: usize = 20;
 
 /// The commands of one transaction, message or export, with every screen that they showed.
 ///
@@ -26,6 +30,9 @@ pub struct Call {
     /// The change on the host's side that would make it pass, where there is one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub remedy: Option<String>,
+    /// What happened instead, if its answer was to decline it and it was not declined.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unmet_answer: Option<String>,
     /// The bytes that the device has hashed for a Cardano transaction: its body, in the device's own
     /// CBOR. `None` for other calls, and beyond [`MAX_HASHED`](Self::MAX_HASHED) bytes.
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "as_hex")]
@@ -96,6 +103,31 @@ impl CallAnswer {
             _ => Answer::Approve,
         }
     }
+
+    /// An approval is met by any end, since it only says what to do if asked.
+    pub(super) fn unmet_by(&self, call: &Call) -> Option<String> {
+        let question = match self {
+            _ if call.end == Some(CallEnd::Declined) => return None,
+            Self::Approve => return None,
+            Self::Reject => "no question",
+            Self::RejectAt(_) => "no such question",
+        };
+        let (asked, state) = (call.questions(), call.state());
+        Some(format!(
+            "the answer was to {self}, but {question} followed it. The call asked {asked}, and {state}"
+        ))
+    }
+}
+
+/// What the user is to do, as in "decline `Confirm transaction?`".
+impl fmt::Display for CallAnswer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Approve => f.write_str("approve"),
+            Self::Reject => f.write_str("decline"),
+            Self::RejectAt(name) => write!(f, "decline `{}`", printable(name.as_bytes())),
+        }
+    }
 }
 
 impl Call {
@@ -105,6 +137,37 @@ impl Call {
     /// The body of the first screen with this title.
     pub fn body_of(&self, title: &str) -> Option<&str> {
         self.screens.iter().find(|screen| screen.title == title).map(|screen| screen.body.as_str())
+    }
+
+    /// Its end and cause, to follow "the call".
+    pub(crate) fn state(&self) -> String {
+        let end = match self.end {
+            None => "is still open",
+            Some(CallEnd::Completed) => "completed",
+            Some(CallEnd::Declined) => "was declined",
+            Some(CallEnd::Refused) => "was refused",
+            Some(CallEnd::Reset) => "reset the device",
+            Some(CallEnd::Interrupted) => "was interrupted",
+        };
+        match &self.cause {
+            Some(cause) => format!("{end}: {}", with_remedy(cause, self.remedy.as_deref())),
+            None => end.into(),
+        }
+    }
+
+    /// Each as [`CallAnswer::RejectAt`] would name it.
+    fn questions(&self) -> String {
+        let mut names = Vec::new();
+        for Shown { title, body, .. } in self.screens.iter().filter(|screen| screen.question) {
+            let name = format!("`{}`", printable(format!("{title} {body}").trim_end().as_bytes()));
+            if names.len() == MAX_QUESTIONS_NAMED {
+                return names.join(", ") + " and more";
+            }
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        if names.is_empty() { "nothing".into() } else { names.join(", ") }
     }
 
     pub(super) fn add_hashed(&mut self, bytes: &[u8]) {

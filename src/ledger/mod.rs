@@ -26,6 +26,8 @@ pub use call::{Call, CallAnswer, CallEnd, Shown};
 #[allow(unused_imports)]
 pub(crate) use cause::Cause;
 pub use device::{Device, Fault, ReviewMode};
+#[cfg(feature = "server")]
+pub(crate) use device::{Fate, Injected, Ticket};
 pub use error::{Error, Refusal};
 pub(crate) use fields::Fields;
 #[cfg(feature = "server")]

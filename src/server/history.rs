@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use serde_json::{Value, json};
 
-use crate::apdu::{Narration, Outcome, Reply, Status, with_remedy};
+use crate::apdu::{Narration, Outcome, Reply, Status};
 use crate::ledger::Dialect;
 use crate::recent::remember;
 
@@ -51,8 +51,7 @@ impl Exchange {
             }
             (Some(_), _) => narration.reply,
         };
-        let cause =
-            self.cause.as_ref().map(|cause| format!(": {}", with_remedy(cause, self.remedy.as_deref())));
+        let cause = self.cause.as_ref().map(|cause| format!(": {cause}"));
         Narration { reply: reply + &cause.unwrap_or_default(), ..narration }
     }
 
@@ -89,6 +88,10 @@ impl History {
     /// The exchange that has no outcome yet. There is one at most, since commands take turns.
     pub fn open_exchange(&mut self) -> Option<&mut Exchange> {
         self.exchanges.back_mut().filter(|exchange| exchange.outcome.is_none())
+    }
+
+    pub fn last(&self) -> Option<Narration> {
+        self.exchanges.back().map(Exchange::narration)
     }
 
     pub fn clear(&mut self) {

@@ -1,6 +1,7 @@
 //! One device, shared by every connection.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use serde_json::Value;
 use tokio::sync::watch;
@@ -8,7 +9,10 @@ use tokio::sync::watch;
 use super::error::Error;
 use super::history::{History, Words};
 use super::options::{Log, Options};
-use crate::apdu::{Outcome, Reply, VirtualDevice};
+use crate::apdu::{OUTLIVED, Outcome, Reply, VirtualDevice, with_remedy};
+
+/// How long a review waits before the log says how to answer it.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 /// A virtual device with what its server keeps beside it.
 pub(super) trait Hosted: Send + 'static {
@@ -32,6 +36,19 @@ pub(super) trait Hosted: Send + 'static {
     fn poll_hang_up(&mut self) -> bool {
         false
     }
+
+    /// Tells one wait for the user from the next.
+    fn open_review(&self) -> Option<u64> {
+        None
+    }
+
+    /// What the device is waiting for, and how to give it.
+    fn reminder(&self) -> Option<String> {
+        None
+    }
+
+    /// The connection whose command waits for the user has ended.
+    fn handle_host_left(&mut self) {}
 }
 
 /// Stops a [`Server`](super::Server) from another thread.
@@ -127,14 +144,20 @@ impl<H: Hosted> Hub<H> {
         if let Some(reply) = self.reply_while_busy(command) {
             return Delivery::Reply(reply);
         }
+        let epoch = self.read(|host| host.device().epoch());
+        let is_outlived = |host: &mut H| host.device().epoch() != epoch;
         let outcome = {
             let _turn = self.turn.lock().await;
-            let (words, outcome) = self.with(|host| host.begin(command));
+            let Some((words, outcome)) = self.with(|host| (!is_outlived(host)).then(|| host.begin(command)))
+            else {
+                self.log(&format!("dropped a command: {OUTLIVED}"));
+                return Delivery::Disconnect;
+            };
             self.history().push(words);
             let _unless_concluded = Abandoned(self);
             let outcome = match outcome {
                 Some(outcome) => outcome,
-                None => self.until(|host| host.device().poll_outcome()).await,
+                None => self.wait_for_user().await,
             };
             let (cause, remedy) = self.read(|host| {
                 let device = host.device();
@@ -145,12 +168,36 @@ impl<H: Hosted> Hub<H> {
         };
         match outcome {
             Outcome::Reply(reply) => Delivery::Reply(reply),
-            Outcome::Late(reply, delay) => match tokio::time::timeout(delay, self.detached()).await {
-                Ok(()) => Delivery::Disconnect,
-                Err(_) => Delivery::Reply(reply),
-            },
+            Outcome::Late(reply, delay) => {
+                let cut = self.until(|host| is_outlived(host).then_some(()));
+                tokio::time::timeout(delay, cut)
+                    .await
+                    .map_or(Delivery::Reply(reply), |()| Delivery::Disconnect)
+            }
             Outcome::Silence(_) => Delivery::Silence,
             Outcome::Disconnect(_) => Delivery::Disconnect,
+        }
+    }
+
+    async fn wait_for_user(&self) -> Outcome {
+        loop {
+            let review = self.read(|host| host.open_review());
+            let moved_on = || {
+                self.until(|host| {
+                    let outcome = host.device().poll_outcome();
+                    (outcome.is_some() || host.open_review() != review).then_some(outcome)
+                })
+            };
+            let outcome = match tokio::time::timeout(PATIENCE, moved_on()).await {
+                Ok(outcome) => outcome,
+                Err(_) => {
+                    self.read(|host| host.reminder()).inspect(|reminder| self.log(reminder));
+                    moved_on().await
+                }
+            };
+            if let Some(outcome) = outcome {
+                return outcome;
+            }
         }
     }
 
@@ -164,7 +211,8 @@ impl<H: Hosted> Hub<H> {
             (exchange.outcome, exchange.cause, exchange.remedy) = (Some(outcome), cause, remedy);
             if self.trace {
                 let narration = exchange.narration();
-                self.log(&format!("=> {}\n<= {}", narration.command, narration.reply));
+                let reply = with_remedy(&narration.reply, exchange.remedy.as_deref());
+                self.log(&format!("=> {}\n<= {reply}", narration.command));
             }
         }
     }
@@ -202,6 +250,7 @@ struct Abandoned<'a, H: Hosted>(&'a Hub<H>);
 
 impl<H: Hosted> Drop for Abandoned<'_, H> {
     fn drop(&mut self) {
+        self.0.read(H::handle_host_left);
         self.0.conclude(Outcome::Disconnect("the connection ended during the review"), None, None);
     }
 }

@@ -17,7 +17,7 @@ pub struct Options {
     pub allowed_origins: Vec<String>,
     /// Other names by which the REST port may be reached, or `*`.
     pub allowed_hosts: Vec<String>,
-    /// Told of denials, resets, dropped commands and the like. It must not block.
+    /// Told of denials, resets, dropped commands and the like. The device waits while it runs.
     pub log: Option<Arc<Log>>,
     /// Also logs each exchange, in words.
     pub trace: bool,

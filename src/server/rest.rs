@@ -17,7 +17,7 @@ use super::Options;
 use super::framing::MAX_COMMAND;
 use super::guard::{self, Guard};
 use super::hub::{Delivery, Hosted, Hub};
-use super::json::{Document, JSON, Json, Problem};
+use super::json::{Document, JSON, Json, NoBody, NoQuery, Problem};
 
 const TICK: Duration = Duration::from_millis(100);
 const DEFAULT_TICKS: f64 = 3000.0;
@@ -34,7 +34,7 @@ pub(super) struct Ports {
 
 /// A POST with no body that acts on the device and answers with its new state.
 pub(super) fn control<H: Hosted>(action: fn(&mut H::Device)) -> MethodRouter<Arc<Hub<H>>> {
-    post(async move |State(hub): Shared<H>| {
+    post(async move |State(hub): Shared<H>, _: NoQuery, _: NoBody| {
         hub.with(|host| action(host.device()));
         state_of(&hub)
     })

@@ -69,8 +69,9 @@ fn faults_answer_wrongly_late_or_never() {
 #[test]
 fn unplugging_ends_connections_and_streams_until_it_is_plugged_in() {
     let emulator = Emulator::start("cardano");
-    let (mut idle, stream) = (emulator.connect(), emulator.request("GET /events?stream=true", "", ""));
+    let mut idle = emulator.connect();
     idle.exchange(VERSION);
+    let stream = emulator.request("GET /events?stream=true", "", "");
     emulator.control("unplug");
     assert_eq!((idle.reply(), emulator.connect().reply(), stream.text()), (None, None, "0\r\n\r\n".into()));
     emulator.control("plug");

@@ -62,24 +62,4 @@ impl Device {
             }
         }
     }
-
-    pub(super) fn answer_automatically(&mut self) {
-        while let Some(answer) = self.automatic_answer() {
-            self.walk_to(answer);
-        }
-    }
-
-    /// The answer for the call comes first, then a queued one, then the mode's.
-    fn automatic_answer(&mut self) -> Option<Answer> {
-        let review = &self.state.waiting.as_ref().filter(|_| self.takes_input())?.walk.review;
-        if let Some(answer) = &self.calls.answer {
-            return Some(answer.to(review));
-        }
-        // A plain review is only passed on the way to the question that a queued answer is for.
-        let queued = match review.asks() {
-            Some(_) => self.state.next_answers.pop_front(),
-            None => self.state.next_answers.front().copied(),
-        };
-        queued.or(self.state.review_mode.answer())
-    }
 }

@@ -1,5 +1,6 @@
 //! A command's way from the host to the app, and its ending's way back.
 
+use super::calls::{Arrival, Place};
 use super::{Device, Ending, Fault, HISTORY, ReviewMode, UNPLUGGED, Waiting, info};
 use crate::apdu::{Outcome, Reply, Status, VirtualDevice, printable};
 use crate::ledger::app::{App, Firmware};
@@ -31,8 +32,7 @@ impl VirtualDevice for Device {
                 None => self.drop_command("a command came while a review was on screen"),
             });
         }
-        self.state.commands_seen += 1;
-        let fault = self.state.faults.remove(&self.state.commands_seen);
+        let fault = self.state.faults.take(command);
         if let Some(outcome) = fault.and_then(|fault| self.preempt(fault)) {
             return Some(outcome);
         }
@@ -40,12 +40,16 @@ impl VirtualDevice for Device {
             return Some(Fault::deliver(fault, self.answer_as_os(command)));
         };
 
+        self.calls.handle_arrival(arrival(&*self.apps[index].0, command));
+        self.state.has_host = true;
+        let was_in_call = self.in_call();
         let mut turn = Turn::new(self.state.settings, &mut self.randomness);
         let result = self.apps[index].0.execute(command, &mut turn);
         if !turn.hashed.is_empty() {
             self.calls.open().add_hashed(&turn.hashed);
         }
         let (reviews, afterwards) = turn.finish();
+        self.progress += u64::from(was_in_call || self.in_call() || !reviews.is_empty());
         self.outcome = None;
         self.ask_or_finish(reviews.into_iter(), Ending { result, afterwards, fault });
         self.answer_automatically();
@@ -63,6 +67,20 @@ impl VirtualDevice for Device {
     fn remedy(&self) -> Option<&str> {
         Device::remedy(self)
     }
+
+    fn epoch(&self) -> u64 {
+        self.resets + self.unpluggings
+    }
+}
+
+fn arrival(app: &dyn Firmware, command: &[u8]) -> Arrival {
+    let &[cla, ins, p1, ..] = command else { return Arrival::default() };
+    let place = match app.opening_p1(ins) {
+        Some(opening) if opening == p1 => Place::Opening,
+        Some(_) => Place::Sequel,
+        None => Place::Either,
+    };
+    Arrival { instruction: [cla, ins], place }
 }
 
 impl Device {
@@ -133,7 +151,7 @@ impl Device {
             }
             Fault::Status(status) => {
                 self.return_to_idle(CallEnd::Interrupted, Some(&"a fault was injected".into()));
-                self.redraw();
+                self.draw_after_command();
                 Some(Outcome::Reply(status.into()))
             }
         }
@@ -142,6 +160,7 @@ impl Device {
     pub(super) fn ask_or_finish(&mut self, mut reviews: std::vec::IntoIter<Review>, ending: Ending) {
         if let Some(review) = reviews.next() {
             remember(&mut self.state.reviews, HISTORY, review.record());
+            self.reviews_shown += 1;
             self.calls.open().add(&review);
             self.state.waiting = Some(Waiting { walk: Walk::new(review), later_reviews: reviews, ending });
             self.draw(self.due_page());
@@ -151,7 +170,7 @@ impl Device {
                 Ok(data) => Fault::deliver(ending.fault, self.succeed(data, ending.afterwards)),
                 Err(stop) => self.fail(stop, ending.fault),
             });
-            self.redraw();
+            self.draw_after_command();
         }
     }
 
@@ -174,7 +193,7 @@ impl Device {
                 self.reboot(cause);
                 self.state.unnoticed_reset = self.cause.clone();
             }
-            _ if !self.in_call() => self.calls.end(CallEnd::Completed, None),
+            _ if !self.in_call() => self.end_call(CallEnd::Completed, None),
             Afterwards::ScreenStays => self.state.between_commands = self.displayed.clone(),
             Afterwards::Nothing => _ = self.calls.open(),
         }
@@ -189,7 +208,7 @@ impl Device {
                 return Outcome::Disconnect(RESET);
             }
             Stop::NotEmulated(status) => {
-                self.notice(Self::NOT_EMULATED.into());
+                self.notice(Self::NOT_EMULATED);
                 self.cause = Some(Self::NOT_EMULATED.into());
                 status
             }
@@ -206,12 +225,12 @@ impl Device {
     }
 
     fn explain_refusal(&mut self, status: Status, cause: Cause) {
-        self.notice(format!("refused with {status}: {cause}"));
+        self.notice(cause.clone().within(format_args!("refused with {status}")));
         self.cause = Some(cause);
     }
 
     fn reboot(&mut self, cause: Cause) {
-        self.notice(format!("a real device would reset here: {cause}"));
+        self.notice(cause.clone().within("a real device would reset here"));
         self.calls.open();
         self.return_to_idle(CallEnd::Reset, Some(&cause));
         self.cause = Some(cause);

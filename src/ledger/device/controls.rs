@@ -1,9 +1,9 @@
 //! What a test can do to the device beyond pressing its buttons.
 
-use super::{Device, Fault, ReviewMode, State, UNPLUGGED};
+use super::faults::Injected;
+use super::{Device, Fault, State, UNPLUGGED};
 use crate::ledger::app::App;
-use crate::ledger::call::{Call, CallAnswer};
-use crate::ledger::review::{Answer, Review, ReviewRecord};
+use crate::ledger::call::CallAnswer;
 
 impl Device {
     /// Installs another app, which the dashboard can open.
@@ -35,67 +35,6 @@ impl Device {
     /// Makes `bytes` the next that the device draws, in place of any set before.
     pub fn set_next_random(&mut self, bytes: &[u8]) {
         self.randomness.next = bytes.iter().copied().collect();
-    }
-
-    /// Starts in `mode`.
-    pub fn with_review_mode(mut self, mode: ReviewMode) -> Self {
-        self.start.review_mode = mode;
-        self.set_review_mode(mode);
-        self
-    }
-
-    /// Changes who answers reviews, the one on screen included.
-    pub fn set_review_mode(&mut self, mode: ReviewMode) {
-        self.state.review_mode = mode;
-        self.answer_automatically();
-    }
-
-    /// Who answers reviews.
-    pub fn review_mode(&self) -> ReviewMode {
-        self.state.review_mode
-    }
-
-    /// Gives `answer` to the next question, whatever the mode. Repeated calls queue up.
-    pub fn answer_next_review(&mut self, answer: Answer) {
-        self.state.next_answers.push_back(answer);
-    }
-
-    /// The review that the user can answer now.
-    pub fn current_review(&self) -> Option<&Review> {
-        self.state.waiting.as_ref().filter(|_| self.takes_input()).map(|waiting| &waiting.walk.review)
-    }
-
-    /// Answers the whole of the open call, or else of the next one, whatever the mode.
-    pub fn answer_call(&mut self, answer: CallAnswer) {
-        self.calls.answer = Some(answer);
-        self.answer_automatically();
-    }
-
-    /// The call that is open, or else the last one.
-    pub fn call(&self) -> Option<&Call> {
-        self.calls.latest()
-    }
-
-    /// Answers the current review and returns it. `None` if there is none. A plain review is passed,
-    /// whatever the answer.
-    pub fn answer_review(&mut self, answer: Answer) -> Option<Review> {
-        let review = self.current_review()?.clone();
-        self.walk_to(answer);
-        self.answer_automatically();
-        Some(review)
-    }
-
-    /// Takes the review off the screen unanswered, for when its host has gone.
-    pub fn cancel_review(&mut self) {
-        if self.state.waiting.is_some() {
-            self.interrupt("the review was cancelled");
-            self.redraw();
-        }
-    }
-
-    /// The last 1,000 reviews, oldest first.
-    pub fn reviews(&self) -> Vec<ReviewRecord> {
-        self.state.reviews.iter().cloned().collect()
     }
 
     /// Locks the device. The app keeps its state, so a review or a call outlasts the lock.
@@ -152,6 +91,7 @@ impl Device {
     pub fn unplug(&mut self) {
         self.interrupt(UNPLUGGED);
         self.state.unplugged = true;
+        self.unpluggings += 1;
         self.redraw();
     }
 
@@ -166,48 +106,46 @@ impl Device {
         !self.state.unplugged
     }
 
-    /// Makes `fault` happen to the `nth` command from now, where 1 (or 0) is the very next.
-    /// It replaces an earlier fault for the same command.
+    /// Makes `fault` happen to the `nth` command from now, where 1 (or 0) is the very next. Polls for
+    /// the open app (`B0 01`) do not count. It replaces an earlier fault for the same command.
     pub fn inject(&mut self, nth: u32, fault: Fault) {
-        self.state.faults.insert(self.state.commands_seen + u64::from(nth.max(1)), fault);
+        self.inject_into(&[], nth, fault);
     }
 
-    /// The faults still to come, each with how many commands away it is.
+    /// As [`inject`](Self::inject), but counts only the commands that start with `prefix`.
+    pub fn inject_into(&mut self, prefix: &[u8], nth: u32, fault: Fault) {
+        let injected = Injected { nth: nth.max(1).into(), prefix: prefix.into(), fault };
+        if let Some(replaced) = self.state.faults.insert(injected).filter(|&replaced| replaced != fault) {
+            self.notice(format!("the fault `{}` was replaced by `{}`", replaced.name(), fault.name()));
+        }
+    }
+
+    /// The faults still to come, each with how many of its commands away it is.
     pub fn pending_faults(&self) -> impl Iterator<Item = (u64, Fault)> + '_ {
-        self.state.faults.iter().map(|(number, fault)| (number - self.state.commands_seen, *fault))
+        self.injected().iter().map(|injected| (injected.nth, injected.fault))
     }
 
-    /// Returns to the state that the device was built in, with no faults, set bytes or history.
+    pub(crate) fn injected(&self) -> &[Injected] {
+        &self.state.faults.0
+    }
+
+    /// Returns to the state that the device was built in, with no answers, faults, set bytes or history.
     pub fn reset(&mut self) {
+        self.calls.abandon();
         self.interrupt("the device was reset");
+        for answer in self.calls.answers.take_all().filter(|answer| *answer != CallAnswer::Approve) {
+            self.notice(format!("the answer to {answer} was never used: no call came for it"));
+        }
+        for Injected { fault, .. } in std::mem::take(&mut self.state.faults).0 {
+            self.notice(format!("the fault `{}` never happened: its command did not come", fault.name()));
+        }
         self.state = State::new(self.start);
         self.calls.forget();
+        self.resets += 1;
         self.randomness.next.clear();
         self.cause = None;
         self.drawn.clear();
         self.displayed = Default::default();
         self.redraw();
-    }
-}
-
-/// For a request that waits while its call is answered.
-#[cfg(feature = "server")]
-impl Device {
-    /// The number of the open call, or else of the next one.
-    pub(crate) fn call_number(&self) -> u64 {
-        self.calls.ended
-    }
-
-    pub(crate) fn finished_call(&self, number: u64) -> Option<&Call> {
-        self.calls.finished(number)
-    }
-
-    /// Takes back the answer to the call of this number, unless that call has ended.
-    pub(crate) fn withdraw_answer(&mut self, number: u64) {
-        self.calls.answer.take_if(|_| self.calls.ended == number);
-    }
-
-    pub(crate) fn commands_seen(&self) -> u64 {
-        self.state.commands_seen
     }
 }

@@ -1,17 +1,26 @@
 //! The OS of the virtual Ledger. This file has its state and its display; `commands` routes what
-//! the host sends, `buttons` what the user presses, and `controls` what a test does.
+//! the host sends, `buttons` what the user presses, and `answering` and `controls` what a test does.
 
+mod answering;
+mod answers;
 mod buttons;
 mod calls;
 mod commands;
 mod controls;
+mod faults;
 mod options;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 pub use options::{Fault, ReviewMode};
 
+pub(crate) use self::answers::Ticket;
 use self::calls::Calls;
+#[cfg(feature = "server")]
+pub(crate) use self::calls::Fate;
+use self::faults::Faults;
+#[cfg(feature = "server")]
+pub(crate) use self::faults::Injected;
 use super::app::{App, Firmware};
 use super::call::CallEnd;
 use super::cause::Cause;
@@ -26,7 +35,7 @@ use super::wire::{AppInfo, Dialect};
 use crate::apdu::{Narration, Outcome, Reply};
 use crate::recent::remember;
 
-/// The most reviews, undelivered pages and notices that a device remembers, of each.
+/// The most reviews, undelivered pages, notices and unmet answers that a device remembers, of each.
 const HISTORY: usize = 1000;
 const UNPLUGGED: &str = "the device was unplugged";
 
@@ -42,7 +51,14 @@ pub struct Device {
     randomness: Randomness,
     displayed: Page,
     drawn: VecDeque<Page>,
-    notices: VecDeque<String>,
+    notices: VecDeque<Cause>,
+    /// The answers that were not met, until someone has been told.
+    unmet: VecDeque<(Ticket, String)>,
+    /// These only ever grow, so that whoever waits can tell that something has happened.
+    progress: u64,
+    reviews_shown: u64,
+    resets: u64,
+    unpluggings: u64,
     /// How the command that waited for the user ended, until it is polled.
     outcome: Option<Outcome>,
     cause: Option<Cause>,
@@ -65,15 +81,15 @@ struct State {
     locked: bool,
     unplugged: bool,
     waiting: Option<Waiting>,
+    /// False once the host of the latest command is known to have left.
+    has_host: bool,
     /// What is on screen between the commands of a call. With no text, it is the busy icon.
     between_commands: Page,
     /// The cause of a reset that followed a reply, until the host has lost its connection over it.
     unnoticed_reset: Option<Cause>,
     next_answers: VecDeque<Answer>,
     reviews: VecDeque<ReviewRecord>,
-    commands_seen: u64,
-    /// By the number of the command that each applies to.
-    faults: BTreeMap<u64, Fault>,
+    faults: Faults,
 }
 
 /// A command that is waiting for the user.
@@ -112,6 +128,11 @@ impl Device {
             displayed: Page::default(),
             drawn: VecDeque::new(),
             notices: VecDeque::new(),
+            unmet: VecDeque::new(),
+            progress: 0,
+            reviews_shown: 0,
+            resets: 0,
+            unpluggings: 0,
             outcome: None,
             cause: None,
         };
@@ -131,7 +152,13 @@ impl Device {
 
     /// The oldest unread note on something that a host cannot see, such as the cause of a denial.
     pub fn poll_notice(&mut self) -> Option<String> {
-        self.notices.pop_front()
+        self.notices.pop_front().map(|notice| notice.text)
+    }
+
+    /// As [`poll_notice`](Self::poll_notice), with any remedy.
+    #[cfg(feature = "server")]
+    pub(crate) fn poll_log_line(&mut self) -> Option<String> {
+        self.notices.pop_front().map(|notice| notice.to_string())
     }
 
     /// Why the latest command failed: the item, and the rule that it broke. A real device gives its
@@ -171,14 +198,21 @@ impl Device {
         !self.state.locked && !self.state.unplugged
     }
 
-    fn notice(&mut self, text: String) {
-        remember(&mut self.notices, HISTORY, text);
+    fn notice(&mut self, notice: impl Into<Cause>) {
+        remember(&mut self.notices, HISTORY, notice.into());
     }
 
     fn return_to_idle(&mut self, end: CallEnd, cause: Option<&Cause>) {
         self.apps.iter_mut().for_each(|App(app)| app.end_call());
-        self.calls.end(end, cause);
+        self.end_call(end, cause);
         self.state.menu_position = 0;
+    }
+
+    fn end_call(&mut self, end: CallEnd, cause: Option<&Cause>) {
+        if let Some((ticket, text)) = self.calls.end(end, cause) {
+            self.notice(format!("unmet answer: {text}"));
+            remember(&mut self.unmet, HISTORY, (ticket, text));
+        }
     }
 
     /// Ends whatever the app was doing. A host that was waiting loses its connection.
@@ -208,6 +242,14 @@ impl Device {
         let page = self.due_page();
         if page != self.displayed {
             self.draw(page);
+        }
+    }
+
+    /// An app that a command leaves idle draws its menu, even over the same.
+    fn draw_after_command(&mut self) {
+        match self.in_call() || self.app().is_none() || !self.takes_input() {
+            true => self.redraw(),
+            false => self.draw(self.due_page()),
         }
     }
 

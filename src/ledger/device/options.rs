@@ -46,6 +46,16 @@ pub enum Fault {
 }
 
 impl Fault {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Status(_) => "status",
+            Self::Delay(_) => "delay",
+            Self::NoReply => "no-reply",
+            Self::Lock => "lock",
+            Self::Unplug => "unplug",
+        }
+    }
+
     pub(super) fn deliver(fault: Option<Self>, reply: Reply) -> Outcome {
         match fault {
             Some(Self::Delay(delay)) => Outcome::Late(reply, delay),

@@ -12,13 +12,15 @@ use serde_json::{Value, json};
 use super::LedgerHost;
 use crate::apdu::Status;
 use crate::keys::text::from_hex;
-use crate::ledger::{Device, Fault};
+use crate::ledger::{CallAnswer, Device, Fault, Injected};
 use crate::server::hub::Hub;
-use crate::server::json::{Document, Json, Problem};
+use crate::server::json::{Document, Json, NoBody, NoQuery, Problem};
 use crate::server::rest::{Shared, control, state_of};
 
 const MAX_DELAY_MS: u64 = 3_600_000;
 const MAX_FAULTS: usize = 1000;
+/// The whole of the longest command that an app takes.
+const MAX_PREFIX: usize = 260;
 const MAX_RANDOM_BYTES: usize = 65_536;
 
 pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
@@ -35,13 +37,6 @@ pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
 }
 
 pub(super) fn state(device: &Device) -> Value {
-    let fault = |(nth, fault)| match fault {
-        Fault::Status(status) => json!({ "nth": nth, "fault": "status", "status": status.to_string() }),
-        Fault::Delay(delay) => json!({ "nth": nth, "fault": "delay", "ms": delay.as_millis() as u64 }),
-        Fault::NoReply => json!({ "nth": nth, "fault": "no-reply" }),
-        Fault::Lock => json!({ "nth": nth, "fault": "lock" }),
-        Fault::Unplug => json!({ "nth": nth, "fault": "unplug" }),
-    };
     let app = device.app_info();
     json!({
         "device": "ledger",
@@ -56,8 +51,30 @@ pub(super) fn state(device: &Device) -> Value {
         "review": device.current_review(),
         "has_call": device.call().is_some(),
         "screen": device.page().lines,
-        "faults": device.pending_faults().map(fault).collect::<Vec<_>>(),
+        "answers": device.pending_answers().map(answer_json).collect::<Vec<_>>(),
+        "faults": device.injected().iter().map(fault_json).collect::<Vec<_>>(),
     })
+}
+
+fn answer_json(answer: &CallAnswer) -> Value {
+    match answer {
+        CallAnswer::Approve => json!({ "answer": "approve" }),
+        CallAnswer::Reject => json!({ "answer": "reject" }),
+        CallAnswer::RejectAt(title) => json!({ "answer": "reject", "title": title }),
+    }
+}
+
+fn fault_json(Injected { nth, prefix, fault }: &Injected) -> Value {
+    let mut fields = json!({ "nth": nth, "fault": fault.name() });
+    match fault {
+        Fault::Status(status) => fields["status"] = json!(status.to_string()),
+        Fault::Delay(delay) => fields["ms"] = json!(delay.as_millis() as u64),
+        Fault::NoReply | Fault::Lock | Fault::Unplug => {}
+    }
+    if !prefix.is_empty() {
+        fields["command"] = json!(hex::encode(prefix));
+    }
+    fields
 }
 
 #[derive(Deserialize)]
@@ -68,6 +85,7 @@ struct Open {
 
 async fn open(
     State(hub): Shared<LedgerHost>,
+    _: NoQuery,
     Document(Open { app }): Document<Open>,
 ) -> Result<Json, Problem> {
     if !hub.with(|host| host.device.open_app(&app)) {
@@ -77,7 +95,7 @@ async fn open(
     Ok(state_of(&hub))
 }
 
-async fn reset(State(hub): Shared<LedgerHost>) -> Json {
+async fn reset(State(hub): Shared<LedgerHost>, _: NoQuery, _: NoBody) -> Json {
     hub.with(LedgerHost::reset);
     hub.history().clear();
     state_of(&hub)
@@ -87,6 +105,7 @@ async fn reset(State(hub): Shared<LedgerHost>) -> Json {
 #[serde(deny_unknown_fields)]
 struct Injection {
     nth: Option<std::num::NonZeroU32>,
+    command: Option<String>,
     fault: String,
     status: Option<String>,
     ms: Option<u64>,
@@ -94,6 +113,7 @@ struct Injection {
 
 async fn inject(
     State(hub): Shared<LedgerHost>,
+    _: NoQuery,
     Document(request): Document<Injection>,
 ) -> Result<Json, Problem> {
     let status = request.status.map(|digits| from_hex(&digits).unwrap_or_default().to_vec());
@@ -108,12 +128,23 @@ async fn inject(
             return Err(Problem::bad_request(format!("`fault` must be {forms}")));
         }
     };
+    let prefix = match request.command {
+        None => Vec::new(),
+        Some(digits) => from_hex(&digits)
+            .filter(|prefix| (1..=MAX_PREFIX).contains(&prefix.len()))
+            .ok_or_else(|| {
+                Problem::bad_request(format!(
+                    "`command` must be the first 1 to {MAX_PREFIX} bytes of a command, in hex, such as d721"
+                ))
+            })?
+            .to_vec(),
+    };
     if hub.read(|host| host.device.pending_faults().count()) >= MAX_FAULTS {
         return Err(Problem::bad_request(format!(
             "{MAX_FAULTS} faults are waiting already; send commands, or reset"
         )));
     }
-    hub.with(|host| host.device.inject(request.nth.map_or(1, Into::into), fault));
+    hub.with(|host| host.device.inject_into(&prefix, request.nth.map_or(1, Into::into), fault));
     Ok(state_of(&hub))
 }
 
@@ -125,6 +156,7 @@ struct Random {
 
 async fn set_random(
     State(hub): Shared<LedgerHost>,
+    _: NoQuery,
     Document(request): Document<Random>,
 ) -> Result<Json, Problem> {
     let bytes = from_hex(&request.hex).filter(|bytes| bytes.len() <= MAX_RANDOM_BYTES).ok_or_else(|| {

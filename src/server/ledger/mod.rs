@@ -1,11 +1,13 @@
 //! A Ledger behind the server: its events, automation and buttons.
 
-mod answers;
 mod automation;
+mod calls;
 mod controls;
 mod display;
+mod reviews;
 mod screenshot;
 mod speculos;
+mod wait;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -29,7 +31,7 @@ const MAX_EVENTS: usize = 4096;
 const MAX_AUTOMATED_ACTIONS: usize = 10_000;
 
 pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
-    speculos::routes().nest("/hollowkey", controls::routes().merge(answers::routes()))
+    speculos::routes().nest("/hollowkey", controls::routes().merge(calls::routes()).merge(reviews::routes()))
 }
 
 pub(super) struct LedgerHost {
@@ -124,7 +126,7 @@ impl Hosted for LedgerHost {
                 (self.automation, actions_run) = Default::default();
             }
         }
-        while let Some(notice) = self.device.poll_notice() {
+        while let Some(notice) = self.device.poll_log_line() {
             log(&notice);
         }
         Verdict::GoOn
@@ -144,5 +146,17 @@ impl Hosted for LedgerHost {
 
     fn poll_hang_up(&mut self) -> bool {
         self.device.poll_hang_up()
+    }
+
+    fn open_review(&self) -> Option<u64> {
+        self.device.open_review()
+    }
+
+    fn reminder(&self) -> Option<String> {
+        Some(wait::reminder(&self.device))
+    }
+
+    fn handle_host_left(&mut self) {
+        self.device.handle_host_left();
     }
 }

@@ -1,5 +1,6 @@
 //! `hollowkey emulate`.
 
+mod log;
 mod serve;
 
 use std::path::PathBuf;

@@ -3,17 +3,14 @@
 use std::fmt::Display;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
-use std::sync::mpsc::sync_channel;
 use std::{io, thread};
 
 use serde_json::json;
 
+use super::log::Log;
 use crate::cli::failure::Result;
 use crate::cli::terminal::{console, interrupt};
 use crate::server::{self, Options, Server, Stopper};
-
-/// Log lines that may wait for a stderr that nobody reads. Later ones are dropped.
-const LOG_BACKLOG: usize = 4096;
 
 #[derive(clap::Args)]
 pub struct ServeArgs {
@@ -85,16 +82,14 @@ impl ServeArgs {
     }
 
     fn options(&self) -> Options {
-        let (log, lines) = sync_channel::<String>(LOG_BACKLOG);
-        let _no_log_if_no_thread =
-            thread::Builder::new().spawn(move || lines.into_iter().for_each(console::note));
+        let log = Log::default();
         Options {
             listen: self.listen,
             apdu_port: self.apdu_port,
             api_port: self.api_port,
             allowed_origins: self.allow_origin.clone(),
             allowed_hosts: self.allow_host.clone(),
-            log: Some(Arc::new(move |line| drop(log.try_send(line.into())))),
+            log: Some(Arc::new(move |line| log.write(line))),
             trace: self.trace,
         }
     }
