@@ -1,6 +1,6 @@
 //! What the buttons step through while no command is running.
 
-use super::screen::Screen;
+use super::screen::{Layout, Screen};
 use super::wire::Version;
 
 /// What the user can switch in an app's menu. All are off at first.
@@ -22,22 +22,27 @@ pub(crate) enum Action {
     Open(usize),
 }
 
-pub(crate) struct Entry(pub Screen, pub Action);
+pub(crate) struct Entry(pub Screen, pub Action, pub Layout);
 
 impl Entry {
     pub fn text(title: &str, body: &str) -> Self {
-        Self(Screen::new(title, body), Action::Nothing)
+        Self(Screen::new(title, body), Action::Nothing, Layout::CHOICE)
+    }
+
+    pub fn label(title: &str, body: &str) -> Self {
+        Self(Screen::new(title, body), Action::Nothing, Layout::LABEL)
     }
 
     pub fn switch(title: &str, is_on: bool, toggle: fn(&mut Settings)) -> Self {
-        Self(Screen::new(title, if is_on { "enabled" } else { "disabled" }), Action::Change(toggle))
+        let screen = Screen::new(title, if is_on { "enabled" } else { "disabled" });
+        Self(screen, Action::Change(toggle), Layout::LABEL)
     }
 
     pub fn version(version: Version) -> Self {
-        Self::text("Version", &version.to_string())
+        Self::label("Version", &version.to_string())
     }
 
     pub fn quit(title: &str) -> Self {
-        Self(Screen::new(title, ""), Action::Quit)
+        Self(Screen::new(title, ""), Action::Quit, Layout::CAPTION)
     }
 }

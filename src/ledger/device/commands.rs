@@ -104,7 +104,10 @@ impl Device {
     fn answer_as_os(&mut self, command: &[u8]) -> Reply {
         match Request::parse(command) {
             _ if self.state.locked => status::LOCKED.into(),
-            _ if command.starts_with(&GET_APP_NAME) => Reply::ok(self.app_info().to_bytes()),
+            _ if command.starts_with(&GET_APP_NAME) => {
+                let alias = self.alias.clone().filter(|_| self.state.open_app == Some(0));
+                Reply::ok(alias.unwrap_or_else(|| self.app_info()).to_bytes())
+            }
             _ if command.starts_with(&QUIT_APP) => {
                 self.switch_to(None);
                 Status::OK.into()

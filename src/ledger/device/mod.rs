@@ -28,7 +28,7 @@ use super::dashboard;
 use super::menu::{Action, Entry, Settings};
 use super::random::Randomness;
 use super::review::{Answer, Review, ReviewRecord, Walk};
-use super::screen::{Page, Screen};
+use super::screen::{Layout, Page, Screen};
 use super::stop::Stop;
 use super::turn::Afterwards;
 use super::wire::{AppInfo, Dialect};
@@ -45,6 +45,8 @@ const UNPLUGGED: &str = "the device was unplugged";
 /// a transport.
 pub struct Device {
     apps: Vec<App>,
+    /// What the OS calls the first app, if not by its own name and version.
+    alias: Option<AppInfo>,
     start: Start,
     state: State,
     calls: Calls,
@@ -121,6 +123,7 @@ impl Device {
         let start = Start::default();
         let mut device = Self {
             apps: vec![app],
+            alias: None,
             start,
             state: State::new(start),
             calls: Calls::default(),
@@ -177,6 +180,13 @@ impl Device {
         self.app().map_or_else(dashboard::info, info)
     }
 
+    /// Has the OS give `alias` as the first app's name and version. The app itself does not change.
+    #[cfg(feature = "cli")]
+    #[allow(dead_code)]
+    pub(crate) fn with_alias(self, alias: Option<AppInfo>) -> Self {
+        Self { alias, ..self }
+    }
+
     /// Puts an exchange with the open app into words.
     pub fn narrate(&self, command: &[u8], reply: Option<&Reply>) -> Narration {
         self.dialect().narrate(command, reply)
@@ -231,7 +241,7 @@ impl Device {
     }
 
     fn menu(&self) -> Vec<Entry> {
-        let open = |(index, name)| Entry(Screen::new("Open app", name), Action::Open(index));
+        let open = |(index, name)| Entry(Screen::new("Open app", name), Action::Open(index), Layout::CHOICE);
         match self.app() {
             Some(app) => app.menu(self.state.settings),
             None => self.apps.iter().map(|App(app)| app.name()).enumerate().map(open).collect(),
@@ -267,7 +277,8 @@ impl Device {
             None if self.in_call() => self.state.between_commands.clone(),
             None => {
                 let (menu, position) = (self.menu(), self.state.menu_position);
-                menu[position].0.as_choice(position, menu.len())
+                let Entry(screen, _, layout) = &menu[position];
+                screen.on_one_page(*layout, position, menu.len())
             }
         }
     }

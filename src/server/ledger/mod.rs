@@ -82,7 +82,9 @@ impl LedgerHost {
     }
 
     fn publish(&mut self, event: Event) {
-        let _ = self.streams.send(event.clone());
+        if self.streams.receiver_count() > 0 {
+            let _ = self.streams.send(event.clone());
+        }
         remember(&mut self.events, MAX_EVENTS, event);
     }
 
