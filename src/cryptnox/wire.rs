@@ -87,18 +87,22 @@ impl Instruction {
 
     /// Whether `command`, which has this instruction, travels inside the secure channel.
     pub fn is_wrapped(self, command: Command<'_>) -> bool {
-        let length = command.data.len();
         match self {
             Self::OpenChannel
             | Self::CardKey
             | Self::ManufacturerCertificate
             | Self::CardCertificate
             | Self::Init => false,
-            Self::GetPublicKey => length >= 32 && length.is_multiple_of(16),
-            Self::Sign => !(command.p1 == Selector::PINLESS && length == 32),
+            Self::GetPublicKey => looks_wrapped(command),
+            Self::Sign => !(command.p1 == Selector::PINLESS && command.data.len() == 32),
             _ => true,
         }
     }
+}
+
+/// Whether the data has the size of a MAC and a ciphertext.
+pub(super) fn looks_wrapped(command: Command<'_>) -> bool {
+    command.data.len() >= 32 && command.data.len().is_multiple_of(16)
 }
 
 /// Reads a command with a short or extended Lc and ignores any Le. The Lc is returned as it was

@@ -18,7 +18,8 @@ impl Applet<'_> {
         (self.session.pin_verified, self.session.challenge_passed) = (false, false);
     }
 
-    /// Every command that carries a PIN goes through here, so each wrong one costs a try.
+    /// Every command that carries a PIN goes through here, so a wrong one costs a try and a right
+    /// one counts as verified.
     pub fn check_pin(&mut self, offered: &[u8]) -> Result<(), Status> {
         require(self.wallet.pin_allowed, status::NOT_ALLOWED)?;
         let may_try = self.wallet.pin_tries > 0 && self.power_cycle.wrong_pins < WRONG_PINS_A_CYCLE;
@@ -29,7 +30,7 @@ impl Applet<'_> {
             self.clear_auth();
             return Err(status::wrong_code(self.wallet.pin_tries));
         }
-        self.restore_pin_tries();
+        self.accept_pin();
         Ok(())
     }
 
@@ -62,7 +63,7 @@ impl Applet<'_> {
             return Ok(vec![self.wallet.pin_tries]);
         }
         self.check_pin(&Pin::filled(data).filter(|_| data.len() >= 4).ok_or(status::WRONG_LENGTH)?)?;
-        (self.session.pin_verified, self.session.challenge_passed) = (true, false);
+        self.session.challenge_passed = false;
         Ok(Vec::new())
     }
 
@@ -115,16 +116,18 @@ impl Applet<'_> {
         let allow = self.take_puk(data, 1, status::BAD_DATA)? == [0];
         require(allow || !self.wallet.user_key_slots().is_empty(), status::NOT_ALLOWED)?;
         self.wallet.pin_allowed = allow;
+        self.session.pin_verified &= allow;
         Ok(())
     }
 
     fn set_pin(&mut self, Pin(pin): Pin) {
         self.wallet.pin = pin;
-        self.restore_pin_tries();
-        self.session.pin_verified = true;
+        self.accept_pin();
     }
 
-    fn restore_pin_tries(&mut self) {
+    /// A disabled PIN can be changed, but never counts as verified.
+    fn accept_pin(&mut self) {
         (self.wallet.pin_tries, self.power_cycle.wrong_pins) = (PIN_TRIES, 0);
+        self.session.pin_verified = self.wallet.pin_allowed;
     }
 }

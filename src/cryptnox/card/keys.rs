@@ -45,7 +45,6 @@ impl Applet<'_> {
             p1 => parse_key_template(data, p1),
         };
         self.wallet.key = Some(key.filter(|key| key.master(Curve::K1).is_some()).ok_or(BAD_DATA)?);
-        self.session.pin_verified = true;
         Ok(())
     }
 

@@ -15,7 +15,7 @@ mod volatile;
 use serde::Serialize;
 pub use snapshot::StateError;
 
-use self::applet::{Answer, Applet};
+use self::applet::{Answer, Applet, require};
 use self::memory::{Identity, KeyMaterial, Wallet};
 use self::volatile::{PowerCycle, Session};
 use super::certificate::SessionCertificate;
@@ -32,6 +32,9 @@ use crate::keys::Seed;
 pub const TEST_PIN: &str = "1234";
 /// The PUK of a card from [`Card::with_seed`].
 pub const TEST_PUK: &str = "ABCDEF123456";
+
+/// The most data that fits, once wrapped, in the 256 bytes that may answer a short Lc.
+const MAX_SHORT_ANSWER: usize = 237;
 
 /// A virtual Cryptnox card: commands in, replies out.
 ///
@@ -170,12 +173,17 @@ impl Card {
             return Err(status::BAD_CLASS);
         }
         let instruction = Instruction::from_byte(command.ins).filter(|_| self.power_cycle.selected);
-        match (instruction.ok_or(status::UNKNOWN_INSTRUCTION)?, unproven) {
-            (Instruction::MutuallyAuthenticate, Some(channel)) => self.prove_channel(channel, command, lc),
-            (instruction, _) if instruction.is_wrapped(command) => {
-                self.respond_in_channel(instruction, command, lc)
+        match (instruction, unproven) {
+            (Some(Instruction::MutuallyAuthenticate), Some(channel)) => {
+                self.prove_channel(channel, command, lc)
             }
-            (instruction, _) => self.respond_plainly(instruction, command).map(Reply::ok),
+            (Some(instruction), _) if !instruction.is_wrapped(command) => {
+                self.respond_plainly(instruction, command).map(Reply::ok)
+            }
+            (None, _) if self.session.channel.is_none() || !wire::looks_wrapped(command) => {
+                Err(status::UNKNOWN_INSTRUCTION)
+            }
+            _ => self.respond_in_channel(instruction, command, lc),
         }
     }
 
@@ -257,7 +265,7 @@ impl Card {
 
     fn respond_in_channel(
         &mut self,
-        instruction: Instruction,
+        instruction: Option<Instruction>,
         wrapped: Command<'_>,
         lc: &[u8],
     ) -> Result<Reply, Status> {
@@ -267,12 +275,16 @@ impl Card {
             return Err(status::CHANNEL_FAILED);
         };
         let command = Command { data: &data, ..wrapped };
-        let mut reply =
-            self.run(|applet| applet.execute(instruction, command)).map_or_else(Reply::from, Reply::ok);
+        let answer = self.run(|applet| {
+            let data = applet.execute(instruction.ok_or(status::UNKNOWN_INSTRUCTION)?, command)?;
+            require(data.len() <= MAX_SHORT_ANSWER || lc.len() > 1, status::WRONG_LENGTH)?;
+            Ok(data)
+        });
+        let mut reply = answer.map_or_else(Reply::from, Reply::ok);
         self.last_exchange = Some(narrate_plaintext(command, Some(&reply)));
         let wrapped_reply = channel.wrap_reply(&reply);
 
-        if instruction == Instruction::Reset && reply.status == Status::OK {
+        if instruction == Some(Instruction::Reset) && reply.status == Status::OK {
             self.wipe();
         } else {
             self.session.channel = Some(channel);

@@ -1,22 +1,15 @@
 //! The card's rules, one status word at a time.
 
 use k256::ecdsa::signature::hazmat::PrehashVerifier;
-use p256::ecdsa::signature::Signer;
 
-use super::*;
+use super::bench::{ACCOUNT, Bench, HASH, signed, user_key_entry};
 use crate::InProcess;
 use crate::apdu::Transport;
+use crate::cryptnox::card::memory::Identity;
+use crate::cryptnox::entropy::Entropy;
 use crate::cryptnox::testing::transcript::{self, bytes};
-use crate::cryptnox::{Client, system_entropy};
+use crate::cryptnox::{Card, PairingKey, StateError, system_entropy};
 use crate::keys::slip10::{Curve, PrivateNode};
-
-const PIN: &str = "313233340000000000";
-const WRONG_PIN: &str = "393939390000000000";
-const PUK: &str = "414243444546313233343536";
-const WRONG_PUK: &str = "414141414141414141414141";
-const HASH: &str = "ab530a13e45914982b79f9b7e3fba994cfd1f3fb22f71cea1afbf02b460c6d1d";
-const PINLESS: &str = "8000002b8000003c8000062d";
-const ACCOUNT: &str = "8000002c8000000080000000";
 
 #[test]
 fn the_card_reproduces_its_side_of_the_transcript() {
@@ -37,77 +30,10 @@ fn the_card_reproduces_its_side_of_the_transcript() {
     }
 }
 
-/// A card with a channel open, spoken to in hex.
-struct Bench {
-    card: InProcess<Card>,
-    client: Client<InProcess<Card>>,
-}
-
-impl Bench {
-    fn of(card: Card) -> Self {
-        let card = InProcess::new(card);
-        let mut client = Client::connect(card.clone()).unwrap();
-        if client.info().initialized {
-            client.open_channel(&PairingKey::default()).unwrap();
-        }
-        Self { card, client }
-    }
-
-    fn seeded() -> Self {
-        Self::of(Card::with_seed(&Seed::for_tests(), system_entropy))
-    }
-
-    fn keyless() -> Self {
-        let bench = Self::seeded();
-        bench.card.with(|card| card.wallet.as_mut().unwrap().key = None);
-        bench
-    }
-
-    /// Runs one line: `INS P1 P2 data…` in the channel, `plain APDU`, `reopen` or `cycle`.
-    fn run(&mut self, line: &str) -> Reply {
-        let names = [
-            ("WRONG_PIN", WRONG_PIN),
-            ("WRONG_PUK", WRONG_PUK),
-            ("PINLESS", PINLESS),
-            ("PIN", PIN),
-            ("PUK", PUK),
-            ("HASH", HASH),
-            ("ACCOUNT", ACCOUNT),
-        ];
-        let line = names.iter().fold(line.replace(' ', ""), |line, (name, value)| line.replace(name, value));
-        if line == "cycle" {
-            self.card.with(Card::power_cycle);
-        }
-        if line == "cycle" || line == "reopen" {
-            self.client = Client::connect(self.card.clone()).unwrap();
-            self.client.open_channel(&PairingKey::default()).unwrap();
-            return Status::OK.into();
-        }
-        if let Some(command) = line.strip_prefix("plain") {
-            return self.card.exchange(&hex::decode(command).unwrap()).unwrap();
-        }
-        let bytes = hex::decode(line).unwrap();
-        self.client.send([CLA, bytes[0], bytes[1], bytes[2]], &bytes[3..]).unwrap()
-    }
-
-    /// Runs lines separated by `;`. Each must give `9000`, or the status word after its `->`.
-    fn script(&mut self, script: &str) -> Vec<u8> {
-        let mut data = Vec::new();
-        for line in script.split(';') {
-            let (command, expected) = line.split_once("->").unwrap_or((line, "9000"));
-            let reply = self.run(command.trim());
-            assert_eq!(reply.status.to_string(), expected.trim(), "`{}` in `{script}`", line.trim());
-            data = reply.data;
-        }
-        data
-    }
-}
-
 /// A row for each cause that the vendor's pages on GET PUBKEY and DERIVE KEY list.
 #[test]
 fn each_documented_cause_gives_its_status_word() {
-    let blank = || Bench::of(Card::blank(system_entropy));
-    let (seeded, keyless) = (Bench::seeded, Bench::keyless);
+    let (blank, seeded, keyless) = (Bench::blank, Bench::seeded, Bench::keyless);
     #[rustfmt::skip]
     let rows: &[(&str, &dyn Fn() -> Bench, &str)] = &[
         ("key: success",                    &seeded,  "200000 PIN; c20001; c21001; c20201; c20101 ACCOUNT"),
@@ -232,25 +158,20 @@ fn signatures_verify_under_libsecp256k1_and_enter_the_history() {
 #[test]
 fn a_user_key_stands_in_for_the_pin_and_grants_hashes() {
     let mut bench = Bench::seeded();
-    let secret = p256::SecretKey::from_slice(&[9; 32]).unwrap();
-    let sign = |message: &[u8]| {
-        let signature: p256::ecdsa::Signature = p256::ecdsa::SigningKey::from(&secret).sign(message);
-        hex::encode(signature.to_der())
-    };
-    let entry = "00".repeat(64) + &hex::encode(channel::point_of(&secret));
+    let entry = user_key_entry();
     bench.script(&format!(
         "d60100; d50000 03 -> 6A80; d50000 01 PUK -> 6700; d50000 01 {} PUK -> 6984",
         "00".repeat(129)
     ));
     bench.script(&format!("d50000 01 {entry} PUK; d50000 01 {entry} PUK -> 6986; c30000 01 PUK; 200000 PIN -> 6986; reopen; d60200 01 -> 6985"));
 
-    assert_eq!(bench.script(&format!("d60100; d60200 01 {}", sign(b"another message"))), [0]);
-    let answer = format!("d60200 01 {}", sign(&bench.script("d60100")));
+    assert_eq!(bench.script(&format!("d60100; d60200 01 {}", signed(b"another message"))), [0]);
+    let answer = format!("d60200 01 {}", signed(&bench.script("d60100")));
     assert_eq!(bench.script(&answer), [1]);
     assert_eq!(hex::encode(bench.script(&format!("{answer} -> 6985; c00000 HASH -> 6700; fa0100"))), entry);
 
     let list = format!("02{HASH}{}", "11".repeat(32));
-    assert_eq!(bench.script(&format!("d61000 01 {list} {}", sign(&hex::decode(&list).unwrap()))), [1]);
+    assert_eq!(bench.script(&format!("d61000 01 {list} {}", signed(&hex::decode(&list).unwrap()))), [1]);
     bench.script(&format!(
         "c20001 -> 6985; c00000 {0} -> 6700; c00100 HASH ACCOUNT; c00000 {0}; c00000 HASH -> 6700; c20001",
         "11".repeat(32)
@@ -263,13 +184,49 @@ fn user_data_is_written_a_page_at_a_time() {
     let mut bench = Bench::seeded();
     let page = "5a".repeat(1200);
     bench.script(&format!("fc0000 01 -> 6985; 200000 PIN; fc0001 01 -> 6985; fc0000 {page} 00 -> 6700; fc0003 -> 6A86; fc0000 {page}; fc0001 0102; fa0004 -> 6B00"));
-    assert_eq!([1, 2, 3].map(|page| bench.script(&format!("fa000{page}")).len()), [1200, 2, 0]);
+    assert_eq!([1, 2, 3].map(|page| bench.script(&format!("long fa000{page}")).len()), [1200, 2, 0]);
     assert!(bench.script("fc0000 07; fa0002").is_empty(), "a write ends the data");
     assert_eq!(
         bench.script(&format!("fc0100 00 -> 6700; fc0100 {}; d31100 -> 6A86; d31400", &HASH[..32])).len(),
         20
     );
     assert_eq!(hex::encode(&bench.script("plain 00a4040007a0000010000112")[8..]), HASH[..32]);
+}
+
+#[test]
+fn a_right_pin_counts_as_verified_in_every_command_and_a_signature_keeps_it() {
+    for command in ["c00000 HASH PIN", "c40000 PIN POINT"] {
+        Bench::seeded().script(&format!("d10000 -> 6985; {command}; d10000"));
+    }
+    Bench::seeded()
+        .script("c10000 PUK PINLESS; c00300 HASH; d10000 -> 6985; 200000 PIN; c00300 HASH; d10000");
+}
+
+#[test]
+fn a_disabled_pin_authenticates_nobody() {
+    let mut bench = Bench::seeded();
+    bench.script(
+        "200000 PIN; d50000 01 USER_KEY PUK; c30000 01 PUK; d10000 -> 6985; 210000 WRONG_PIN -> 6985",
+    );
+    bench.script("210000 WRONG_PIN PUK; d10000 -> 6985; challenge; d10000; 210000 PIN -> 6985");
+    bench.script("c30000 00 PUK; 200000 WRONG_PIN");
+    Bench::keyless().script("d50000 01 USER_KEY PUK; challenge; d40000; 210000 PIN -> 6985");
+}
+
+#[test]
+fn an_answer_over_256_bytes_needs_an_extended_lc() {
+    let mut bench = Bench::seeded();
+    assert_eq!(bench.script("200000 PIN; fc0000 5a*237; fa0001").len(), 237);
+    assert!(bench.script("fc0000 5a*238; fa0001 -> 6700").is_empty());
+    assert_eq!(bench.script("long fa0001").len(), 238);
+    bench.script("d50000 02 00*64 ff*256 PUK; fa0200 -> 6700; long fa0200");
+}
+
+#[test]
+fn an_unknown_instruction_is_answered_as_it_came() {
+    let mut bench = Bench::seeded();
+    bench.script("c60000 -> 6D00; f90000 HASH -> 6D00; plain 80c6000010 00*16 -> 6D00; 200000");
+    bench.script("plain 80c6000020 HASH -> 6982; plain 80c6000020 HASH -> 6D00");
 }
 
 #[test]
