@@ -15,7 +15,9 @@ function fail(error) {
 try {
   const child = spawn(packagedCommand(), process.argv.slice(2), { stdio: "inherit" });
   for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"])) {
-    process.on(signal, () => child.kill(signal));
+    // The command takes a signal that comes from the terminal and from here as one. On Windows the console
+    // tells it, and `kill` would end it before it has put a card's key back.
+    process.on(signal, () => process.platform === "win32" || child.kill(signal));
   }
   child.on("error", fail);
   child.on("exit", (code, signal) => process.exit(signal ? 128 + constants.signals[signal] : code));

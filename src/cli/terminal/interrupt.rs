@@ -2,10 +2,15 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
+use std::time::{Duration, Instant};
 
 use super::console;
 use crate::cli::failure::{Exit, Failure, Result};
 use crate::cli::wallet::Wallet;
+
+/// One Ctrl-C can come several times: from the terminal, and from each wrapper that passes signals on,
+/// such as the npm package's command or `npx`. Signals within this time of the first are that one.
+const ECHOES: Duration = Duration::from_secs(1);
 
 static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// During a careful step: what to tell a user who will not wait for it.
@@ -21,8 +26,12 @@ pub fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<()> {
 
 /// Installs the handler of the commands that talk to a device.
 pub fn install(wallet: Wallet) -> Result<()> {
+    let mut first: Option<Instant> = None;
     on_signal(move || match &*last_words() {
-        Some(_) if !FLAG.swap(true, Ordering::SeqCst) => {
+        _ if first.is_some_and(|first| first.elapsed() < ECHOES) => {}
+        Some(_) if first.is_none() => {
+            first = Some(Instant::now());
+            FLAG.store(true, Ordering::SeqCst);
             console::note("stopping as soon as it is safe; press Ctrl-C again to stop now");
         }
         Some(words) => end(&format!(". {words}")),
@@ -43,7 +52,7 @@ pub fn flag() -> Arc<AtomicBool> {
     FLAG.clone()
 }
 
-/// Runs `step` to its end through one signal. A second ends the process with `if_cut_short`.
+/// Runs `step` to its end through one Ctrl-C. A second ends the process with `if_cut_short`.
 pub fn carefully<R>(if_cut_short: String, step: impl FnOnce() -> Result<R>) -> Result<R> {
     *last_words() = Some(if_cut_short);
     let result = step();

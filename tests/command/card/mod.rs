@@ -1,4 +1,5 @@
 mod applet2;
+mod interrupts;
 mod keys;
 mod user_keys;
 
@@ -119,38 +120,6 @@ fn the_puk_turns_reads_on_and_off() {
     with_pin(&emulator, "export cryptnox --xpub", "9999").fails(5, "card allow xpub");
     assert_eq!(emulator.state()["pin_tries"], 6);
     Emulator::start("cryptnox --blank").run("export cryptnox").fails(3, "blank");
-}
-
-fn start_a_long_xpub_export(emulator: &Emulator) -> std::process::Child {
-    emulator.run("card derive 7h/7").ok();
-    let export = emulator.client("export cryptnox 44h/0h/0-99999h --xpub").spawn().unwrap();
-    eventually(|| emulator.state()["k1_path"] != "m/7'/7");
-    export
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_puts_the_current_key_back() {
-    let emulator = Emulator::start("cryptnox");
-    let export = start_a_long_xpub_export(&emulator);
-    signal(&export, "INT");
-    finish(export).fails(130, "interrupted");
-    assert_eq!(emulator.state()["k1_path"], "m/7'/7");
-}
-
-#[test]
-fn a_pulled_card_gets_the_command_that_restores_it() {
-    let emulator = Emulator::start("cryptnox");
-    let export = start_a_long_xpub_export(&emulator);
-    emulator.control("remove");
-    let ran = finish(export);
-    ran.fails(
-        3,
-        &format!(
-            "hollowkey card derive \"m/7'/7\" --curve k1 --device 'tcp://localhost:{}'",
-            emulator.apdu_port
-        ),
-    );
 }
 
 fn tell(reader: &mut TcpStream, message: &str) {
