@@ -16,7 +16,7 @@ status_table! {
     NO_SUCH_APPLET = 0x6a82, "the card has no such applet", "insert a Cryptnox wallet card";
     BAD_PARAMETERS = 0x6a86, "the card does not accept P1 or P2", REPORT;
     NOT_SET_UP = 0x6a88, "neither clear read nor a pinless path is set up",
-        "run `hollowkey card allow clear-read` or `hollowkey card pinless`";
+        "run `hollowkey card allow clear-read`";
     OUT_OF_RANGE = 0x6b00, "P1 or P2 names something that the card lacks, such as the master key's parent", REPORT;
     UNKNOWN_INSTRUCTION = 0x6d00, "the card does not take this instruction now", REPORT;
     BAD_CLASS = 0x6e00, "the card does not know the command's class", "insert a Cryptnox wallet card";

@@ -130,8 +130,9 @@ impl<T: Transport> Client<T> {
         let header = Instruction::GetPublicKey.header(Selector::current(curve).p1(), KeyForm::Point as u8);
         let reply = self.link.plain(Command::new(header, &[]))?;
         if reply.status == status::OUTSIDE_PINLESS_PATH {
-            let problem = "a pinless read needs the current key to be under m/43'/60'/1581' (6983); move it there with `hollowkey card derive`";
-            return Err(Error::WouldRefuse(problem.into()));
+            return Err(Error::WouldRefuse(format!(
+                "a pinless read needs the current {curve} key to be under m/43'/60'/1581' (6983); move it there with `hollowkey card derive 43h/60h/1581h --curve {curve}`"
+            )));
         }
         point(curve, &accept(reply)?)
     }

@@ -6,7 +6,7 @@ use bitcoin::secp256k1::Secp256k1;
 use super::{altered_card, with_pin};
 use crate::support::*;
 
-const SEED: &str = "5eb00bbddcf069084889a8ab9155568165f5c453ccb85e70811aaed6f6da5fc19a5ac40b389cd370d086206dec8aa6c43daea6690f20ad3d8d48b2d2ce9e38e4";
+pub const SEED: &str = "5eb00bbddcf069084889a8ab9155568165f5c453ccb85e70811aaed6f6da5fc19a5ac40b389cd370d086206dec8aa6c43daea6690f20ad3d8d48b2d2ce9e38e4";
 
 fn peer(path: &str) -> Xpub {
     let master = Xpriv::new_master(bitcoin::Network::Bitcoin, &hex::decode(SEED).unwrap()).unwrap();
@@ -70,6 +70,18 @@ fn the_current_key_moves_from_itself_and_from_its_parent() {
     emulator.run("export cryptnox 1/2/3/4/5/6/7 --from current").fails(5, "at most 8");
     emulator.run("card derive m/1 --from current").fails(2, "starts at the master");
     assert_eq!(emulator.state()["k1_path"], "m/1'/3");
+}
+
+#[test]
+fn a_curve_goes_by_its_usual_names() {
+    let emulator = Emulator::start("cryptnox");
+    for (name, curve) in [("secp256k1", "k1"), ("secp256r1", "r1"), ("p256", "r1"), ("p-256", "r1")] {
+        assert!(emulator.run(&format!("card derive 1 --curve {name}")).ok().contains(curve));
+        assert_eq!(
+            emulator.run(&format!("export cryptnox --curve {name} --format json")).json()[0]["curve"],
+            curve
+        );
+    }
 }
 
 #[test]

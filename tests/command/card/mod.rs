@@ -1,4 +1,5 @@
 mod applet2;
+mod hints;
 mod interrupts;
 mod keys;
 mod user_keys;

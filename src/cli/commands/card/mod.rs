@@ -6,6 +6,7 @@ mod key_file;
 pub mod session;
 pub mod start;
 mod user_key;
+pub mod without_pin;
 
 use self::session::{CardArgs, Reach, Session};
 use self::start::StartArg;
@@ -61,7 +62,7 @@ enum Command {
         #[arg(long, value_name = "KEY")]
         from: Option<StartArg>,
         /// The key tree
-        #[arg(long, default_value = "k1")]
+        #[arg(long, default_value = "k1", ignore_case = true)]
         curve: Curve,
     },
     /// Turn a way of reading keys on or off; needs the PUK

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use super::key_file::PrivateKey;
 use crate::cli::device::{Connection, DeviceArgs, DeviceSpec};
 use crate::cli::failure::{Exit, Failure, Result};
+use crate::cli::shell::argument;
 use crate::cli::terminal::{console, interrupt, prompt};
 use crate::cli::wallet::Wallet;
 use crate::cryptnox::{
@@ -115,15 +116,25 @@ impl Session {
         self.client.require_key()?;
         self.open_channel()?;
         let problem = match (self.client.details()?.key_source, curve, reach) {
-            (Some(KeySource::KeyPair), Curve::R1, _) | (Some(KeySource::KeyPair), _, Reach::Tree) => {
-                "the card holds a single k1 key, so only `m` exists, with no xpub and no read without the PIN; export it with `hollowkey export cryptnox m`"
-            }
+            (Some(KeySource::KeyPair), Curve::R1, _) | (Some(KeySource::KeyPair), _, Reach::Tree) => format!(
+                "the card holds a single k1 key, so only `m` exists, with no xpub and no read without the PIN; export it with `{}`",
+                self.command("export cryptnox m")
+            ),
             (Some(KeySource::ExtendedKey), Curve::R1, _) => {
                 "the card was given a k1 extended key and no seed, so it has no r1 keys; leave out --curve r1"
+                    .into()
             }
             _ => return Ok(()),
         };
         Err(Failure::new(Exit::Refused, problem))
+    }
+
+    pub fn require_xpub_export(&self) -> Result<()> {
+        if self.client.info().xpub_allowed {
+            return Ok(());
+        }
+        let advice = format!("To turn it on, which needs the PUK, {}", self.advise_change("card allow xpub"));
+        Err(Failure::new(Exit::Refused, "the card does not allow xpub export").advise(advice))
     }
 
     /// Proves the user's right in the open channel, by the user key if one was given and else by the PIN.
@@ -141,9 +152,10 @@ impl Session {
         }
         let kind = public.kind();
         let problem = match slots[..] {
-            [] => {
-                format!("the card has no {kind} user key; store this one with `hollowkey card user-key add`")
-            }
+            [] => format!(
+                "the card has no {kind} user key; store this one with `{}`",
+                self.command(&format!("card user-key add {}", self.user_key_file().unwrap_or_default()))
+            ),
             _ => format!("the card did not accept this {kind} user key; give the one that it has stored"),
         };
         Err(Failure::new(Exit::WrongCode, problem).advise("No PIN try was used."))
@@ -223,17 +235,31 @@ impl Session {
     }
 
     fn restoring_advice(&self, curve: Curve, path: &DerivationPath) -> String {
-        let in_quotes = |text: String| format!("'{}'", text.replace('\'', r"'\''"));
-        let device = in_quotes(self.device.to_string());
-        let user_key = self
-            .args
-            .user_key
-            .as_ref()
-            .map(|file| format!(" --user-key {}", in_quotes(file.display().to_string())));
+        let user_key = self.user_key_file().map(|file| format!(" --user-key {file}"));
         format!(
-            "To make the card sign with the key it had before, run:\n  hollowkey card derive \"{path}\" --curve {curve} --device {device}{}",
+            "To make the card sign with the key it had before, run:\n  {}{}",
+            self.command(&format!("card derive {} --curve {curve}", argument(path))),
             user_key.unwrap_or_default()
         )
+    }
+
+    fn user_key_file(&self) -> Option<String> {
+        self.args.user_key.as_ref().map(|file| argument(file.display()))
+    }
+
+    /// A command for the user to paste. It names the device, since without one it would go to a real card.
+    pub fn command(&self, arguments: &str) -> String {
+        format!("hollowkey {arguments} --device {}", argument(&self.device))
+    }
+
+    /// The end of a sentence that tells the user to change this card.
+    pub fn advise_change(&self, arguments: &str) -> String {
+        match self.device {
+            DeviceSpec::Emulator => format!(
+                "serve a card with `hollowkey emulate cryptnox` and give it `{arguments}`: that of --device emulator is new for each command."
+            ),
+            _ => format!("run:\n  {}", self.command(arguments)),
+        }
     }
 }
 

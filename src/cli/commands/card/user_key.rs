@@ -51,9 +51,9 @@ fn add(file: &Path, label: &str, open: impl FnOnce() -> Result<Session>) -> Resu
     let slots = key.slots(session.client.info().version);
     let Some(&slot) = slots.iter().find(|&&slot| !session.is_filled(slot)) else {
         let problem = format!(
-            "the card has no free slot for another {} key; empty one with `hollowkey card user-key delete {}`",
+            "the card has no free slot for another {} key; empty one with `{}`",
             key.kind(),
-            slots[0] as u8
+            session.command(&format!("card user-key delete {}", slots[0] as u8))
         );
         return Err(Failure::new(Exit::Refused, problem));
     };
@@ -80,7 +80,7 @@ fn delete(slot: UserKeySlot, mut session: Session) -> Result<()> {
     session.open_channel()?;
     let info = session.client.info();
     if !session.is_filled(slot) {
-        return refuse("is empty; `hollowkey card info` lists the slots in use");
+        return refuse(&format!("is empty; `{}` lists the slots in use", session.command("card info")));
     }
     if !info.pin_allowed && info.user_key_slots.len() == 1 {
         return refuse(

@@ -1,6 +1,7 @@
 use super::{Args, Format};
 use crate::cli::commands::card::session::{Reach, Session};
 use crate::cli::commands::card::start::check_spelling;
+use crate::cli::commands::card::without_pin;
 use crate::cli::commands::derive::descriptor_kind;
 use crate::cli::failure::{Failure, Result, refuse_flags};
 use crate::cli::output::keys::ExportedKey;
@@ -109,7 +110,7 @@ fn finish(args: &Args, session: Session, keys: &[ExportedKey]) -> Result<()> {
 
 fn export_without_pin(args: &Args, curve: Curve) -> Result<()> {
     let mut session = Session::open(&args.device, &args.card)?;
-    let key = session.client.key_without_pin(curve)?;
+    let key = without_pin::current_key(&mut session, curve)?;
     let keys = [exported(args, &session, None, &key)];
     finish(args, session, &keys)
 }
@@ -142,7 +143,7 @@ fn unlock_for_xpubs(
     let wanted = Wanted::read(args, FIRST_ACCOUNT, check)?;
     let mut session = Session::open(&args.device, &args.card)?;
     session.open_keys(Curve::K1, Reach::Tree)?;
-    session.client.require_xpub_export()?;
+    session.require_xpub_export()?;
     session.authenticate()?;
     let paths = wanted.absolute(&mut session, Curve::K1, check)?;
     Ok((session, paths))
