@@ -113,7 +113,7 @@ pub(super) fn verifies(key: &VerifyingKey, message: &[u8], signature: &[u8]) -> 
     Signature::from_der(signature).is_ok_and(|signature| key.verify(message, &signature).is_ok())
 }
 
-fn sign(key: &p256::SecretKey, message: &[u8]) -> Vec<u8> {
+pub(super) fn sign(key: &p256::SecretKey, message: &[u8]) -> Vec<u8> {
     let signature: Signature = SigningKey::from(key).sign(message);
     signature.to_der().as_bytes().to_vec()
 }
@@ -144,12 +144,15 @@ impl SessionCertificate {
     }
 }
 
+/// A key that anyone can work out from its name.
+pub(super) fn test_key(name: &'static str) -> p256::SecretKey {
+    p256::SecretKey::from_slice(&sha256(name.as_bytes())).expect("each name's hash is a valid key")
+}
+
 /// The certificate of a virtual card.
 pub(super) fn issue_for_emulator(card_key: &p256::SecretKey, serial_tail: [u8; 5]) -> Vec<u8> {
-    let authority =
-        p256::SecretKey::from_slice(&sha256(TEST_AUTHORITY.as_bytes())).expect("this hash is a valid key");
     let serial = [&b"EMU"[..], &serial_tail].concat();
-    issue(&authority, [TEST_AUTHORITY, EMULATED_CARD], &serial, card_key)
+    issue(&test_key(TEST_AUTHORITY), [TEST_AUTHORITY, EMULATED_CARD], &serial, card_key)
         .expect("every field is short and well formed")
 }
 

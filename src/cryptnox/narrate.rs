@@ -1,7 +1,9 @@
 //! Exchanges in words. Data is shown only where it is known to be a path or a public key.
 
 use super::status;
-use super::wire::{self, CLA, CardInfo, Instruction, KeyForm, SELECT, Selector, Start};
+use super::wire::{
+    self, CLA, CardInfo, Instruction, KeyForm, MAKE_OFFER, SELECT, Selector, Start, TAKE_OFFER,
+};
 use crate::apdu::{Command, Narration, Reply, Status};
 
 /// Puts an exchange with a card into words, as it looks on the wire: what travels inside the
@@ -61,6 +63,8 @@ fn describe_command(command: Command<'_>) -> String {
     let detailed = match instruction {
         Instruction::VerifyPin if command.data.is_empty() => Some("how many PIN tries are left?".into()),
         Instruction::VerifyPin => Some("verify the PIN (hidden)".into()),
+        Instruction::LoadKey if command.p1 == MAKE_OFFER => Some("make an offer for a dual seed".into()),
+        Instruction::LoadKey if command.p1 == TAKE_OFFER => Some("take an offer for a dual seed".into()),
         Instruction::DeriveKey => describe_key(Selector::from_derive_p1(command.p1), command.data)
             .map(|key| format!("make {key} current")),
         Instruction::GetPublicKey => describe_key(Selector::from_p1(command.p1), command.data).map(|key| {

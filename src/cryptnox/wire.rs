@@ -19,8 +19,10 @@ pub(super) const MAX_EMAIL: usize = 60;
 pub(super) const POINT_LENGTH: usize = 65;
 pub(super) const LABEL_LENGTH: usize = 64;
 pub(super) const CERTIFICATE_PAGE: usize = 255;
-/// P1 of LOAD KEY for a seed.
+/// P1 of LOAD KEY for a seed, and for the two steps of a dual seed.
 pub(super) const LOAD_SEED: u8 = 3;
+pub(super) const MAKE_OFFER: u8 = 4;
+pub(super) const TAKE_OFFER: u8 = 5;
 /// P1 of CHECK USER KEY.
 pub(super) const GET_CHALLENGE: u8 = 1;
 pub(super) const ANSWER_CHALLENGE: u8 = 2;

@@ -14,13 +14,13 @@ const POINT: &str = "046b17d1f2e12c4247f8bce6e563a440f277037d812deb33a0f4a13945d
 
 /// INS, P1, P2 and data.
 #[rustfmt::skip]
-const COMMANDS: [&[&str]; 26] = [
+const COMMANDS: [&[&str]; 28] = [
     &["200000", PIN], &["200000", PIN], &["210000", PIN, PUK], &["210100", PUK, PUK], &["220000", PUK, PIN],
     &["c00100", HASH, PINLESS, PIN], &["c00302", HASH], &["c10000", PUK, PINLESS], &["c20002"], &["c24101", PINLESS],
     &["c30000", "01", PUK], &["c40100", PIN, POINT, HASH], &["c50100", "01", PUK], &["d00300", HASH, PIN],
     &["d00200", "a1448120", HASH, "8220", HASH, PIN], &["d18000", PINLESS], &["d32000"], &["d40000", PIN],
     &["d50000", "01", HASH, HASH, POINT, PUK], &["d60100"], &["d61000", "0101", HASH, HASH], &["d70000", "01", PUK],
-    &["fa0001"], &["fb0000"], &["fc0000", HASH], &["fd0000", PUK],
+    &["d00400", PIN], &["d00500", POINT, "3006020101020101", PIN], &["fa0001"], &["fb0000"], &["fc0000", HASH], &["fd0000", PUK],
 ];
 
 fn seed() -> Seed {

@@ -17,7 +17,7 @@ impl Applet<'_> {
             ChangePairingKey => done(self.change_pairing_key(command)),
             SetPinAuth => done(self.set_pin_auth(command.data)),
             Reset => done(self.take_puk(command.data, 0, status::BAD_DATA).map(drop)),
-            LoadKey | GenerateKey => done(self.set_key(instruction, command)),
+            LoadKey | GenerateKey => self.set_key(command),
             DeriveKey => done(self.derive_key(command)),
             SetExport => done(self.set_export(command)),
             SetPinlessPath => done(self.set_pinless_path(command.data)),

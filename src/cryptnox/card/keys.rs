@@ -1,21 +1,14 @@
-//! Loading, deriving and reading keys.
-
-use zeroize::Zeroizing;
+//! Deriving and reading keys.
 
 use super::applet::{Answer, Applet, require};
-use super::memory::KeyMaterial;
-use crate::apdu::{Command, Cursor, Status};
-use crate::cryptnox::secrets::{PIN_LENGTH, PUK_LENGTH, Secret};
+use crate::apdu::{Command, Status};
+use crate::cryptnox::secrets::PUK_LENGTH;
 use crate::cryptnox::status::{
     self, BAD_DATA, BAD_PARAMETERS, CONDITIONS_NOT_MET, NOT_ALLOWED, WRONG_LENGTH,
 };
-use crate::cryptnox::wire::{
-    self, Instruction, KeyForm, LOAD_SEED, MAX_DEPTH, MIN_XPUB_DEPTH, PINLESS_ROOT, Selector, Start,
-};
+use crate::cryptnox::wire::{self, KeyForm, MAX_DEPTH, MIN_XPUB_DEPTH, PINLESS_ROOT, Selector, Start};
 use crate::keys::slip10::{Curve, PrivateNode};
 
-const LOAD_KEY_PAIR: u8 = 1;
-const LOAD_EXTENDED_KEY: u8 = 2;
 /// The vendor's page lists this P1 as another name for the current k1 key.
 const CURRENT_KEY_ALIAS: u8 = 0x02;
 
@@ -26,28 +19,6 @@ pub(super) enum Via {
 }
 
 impl Applet<'_> {
-    /// LOAD KEY and GENERATE KEY.
-    pub fn set_key(&mut self, instruction: Instruction, command: Command<'_>) -> Result<(), Status> {
-        let generate = instruction == Instruction::GenerateKey;
-        require(self.wallet.key.is_none(), NOT_ALLOWED)?;
-        require(generate || (LOAD_KEY_PAIR..=LOAD_SEED).contains(&command.p1), BAD_PARAMETERS)?;
-        let mut data = command.data;
-        if !self.session.challenge_passed {
-            let (rest, pin) = data.split_last_chunk::<PIN_LENGTH>().ok_or(BAD_DATA)?;
-            self.check_pin(pin)?;
-            data = rest;
-        }
-        let key = match command.p1 {
-            _ if generate => data.is_empty().then(|| {
-                KeyMaterial::GeneratedSeed(Secret::new(&*Zeroizing::new(self.entropy.bytes::<32>())))
-            }),
-            LOAD_SEED => Some(KeyMaterial::LoadedSeed(Secret::new(data))),
-            p1 => parse_key_template(data, p1),
-        };
-        self.wallet.key = Some(key.filter(|key| key.master(Curve::K1).is_some()).ok_or(BAD_DATA)?);
-        Ok(())
-    }
-
     pub fn derive_key(&mut self, command: Command<'_>) -> Result<(), Status> {
         require(self.wallet.key.is_some(), CONDITIONS_NOT_MET)?;
         self.require_auth()?;
@@ -160,23 +131,4 @@ impl Applet<'_> {
         require(path.len() <= MAX_DEPTH, BAD_DATA)?;
         Ok(path)
     }
-}
-
-/// Reads `A1 length [80 point] 81 secret [82 chain code]`. The outer length is not enforced,
-/// because a client in use gets it wrong.
-fn parse_key_template(data: &[u8], p1: u8) -> Option<KeyMaterial> {
-    let mut data = match data {
-        [0xa1, 0x81, _, rest @ ..] | [0xa1, _, rest @ ..] => Cursor::new(rest),
-        _ => return None,
-    };
-    let mut field = |tag| match data.rest() {
-        [first, ..] if *first == tag => data.byte().and_then(|_| data.prefixed()).map(Secret::new),
-        _ => None,
-    };
-    let (_point, secret) = (field(0x80), field(0x81)?);
-    let key = match p1 {
-        LOAD_EXTENDED_KEY => KeyMaterial::ExtendedKey { secret, chain_code: field(0x82)? },
-        _ => KeyMaterial::KeyPair(secret),
-    };
-    data.finish(key)
 }

@@ -49,6 +49,9 @@ pub(super) struct Wallet {
     pub signatures: u32,
     /// Counters and hashes, newest first.
     pub history: Secret,
+    /// Kept between dual seed's two steps, for which the cards take turns in one reader.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dual_seed_half: Option<Secret>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -58,6 +61,7 @@ pub(super) enum KeyMaterial {
     ExtendedKey { secret: Secret, chain_code: Secret },
     LoadedSeed(Secret),
     GeneratedSeed(Secret),
+    DualSeed(Secret),
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -94,7 +98,7 @@ impl KeyMaterial {
             PrivateNode::from_parts(curve, secret.try_into().ok()?, chain_code.try_into().ok()?)
         };
         match (self, curve) {
-            (Self::LoadedSeed(seed) | Self::GeneratedSeed(seed), _) => {
+            (Self::LoadedSeed(seed) | Self::GeneratedSeed(seed) | Self::DualSeed(seed), _) => {
                 Some(PrivateNode::master(curve, &Seed::from_bytes(seed).ok()?))
             }
             (Self::KeyPair(secret), Curve::K1) => node(secret, &[0; 32]),
@@ -125,15 +129,20 @@ impl Wallet {
             KeyMaterial::ExtendedKey { .. } => KeySource::ExtendedKey,
             KeyMaterial::LoadedSeed(_) => KeySource::LoadedSeed,
             KeyMaterial::GeneratedSeed(_) => KeySource::GeneratedSeed,
+            KeyMaterial::DualSeed(_) => KeySource::DualSeed,
         })
     }
 
     pub fn has_tree(&self, curve: Curve) -> bool {
         match self.key {
-            Some(KeyMaterial::LoadedSeed(_) | KeyMaterial::GeneratedSeed(_)) => true,
             Some(KeyMaterial::KeyPair(_) | KeyMaterial::ExtendedKey { .. }) => curve == Curve::K1,
+            Some(_) => true,
             None => false,
         }
+    }
+
+    pub fn half(&self) -> Option<p256::SecretKey> {
+        p256::SecretKey::from_slice(self.dual_seed_half.as_ref()?).ok()
     }
 
     pub fn can_derive(&self) -> bool {

@@ -4,6 +4,7 @@ mod access;
 mod applet;
 mod dispatch;
 mod keys;
+mod load;
 mod memory;
 mod sign;
 mod snapshot;

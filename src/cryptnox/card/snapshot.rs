@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
 use super::Card;
-use super::memory::{Identity, PIN_TRIES, Wallet};
+use super::memory::{Identity, KeyMaterial, PIN_TRIES, Wallet};
 use crate::cryptnox::certificate::Certificate;
 use crate::cryptnox::entropy::Entropy;
 use crate::cryptnox::secrets::Secret;
@@ -12,7 +12,7 @@ use crate::cryptnox::wire::{MAX_DEPTH, MAX_EMAIL, MAX_NAME};
 use crate::keys::hash::sha256;
 
 const FORMAT: &str = "hollowkey-cryptnox-card";
-const VERSION: u64 = 1;
+const NEWEST_VERSION: u64 = 2;
 /// More than a full card takes, so that no buffer of secrets is reallocated and left behind.
 const CAPACITY: usize = 32 * 1024;
 
@@ -54,6 +54,17 @@ struct Memory {
 }
 
 impl Memory {
+    /// The oldest version that can hold this card, so that an older hollowkey opens every card that it can.
+    /// Version 2 added dual seed.
+    fn version(&self) -> u64 {
+        match &self.wallet {
+            Some(
+                Wallet { dual_seed_half: Some(_), .. } | Wallet { key: Some(KeyMaterial::DualSeed(_)), .. },
+            ) => 2,
+            _ => 1,
+        }
+    }
+
     fn checksum(&self) -> String {
         hex::encode(sha256(&json(|bytes| serde_json::to_writer(bytes, self))))
     }
@@ -71,6 +82,7 @@ fn is_within_limits(wallet: &Wallet) -> bool {
     wallet.pin_tries <= PIN_TRIES
         && wallet.name.len() <= MAX_NAME
         && wallet.email.len() <= MAX_EMAIL
+        && wallet.dual_seed_half.is_some() == wallet.half().is_some()
         && paths.into_iter().all(|path| path.len() <= MAX_DEPTH)
 }
 
@@ -82,7 +94,8 @@ impl Card {
             certificate: Secret::new(&self.identity.certificate),
             wallet: self.wallet.clone(),
         };
-        let document = Document { format: FORMAT.into(), version: VERSION, sha256: card.checksum(), card };
+        let document =
+            Document { format: FORMAT.into(), version: card.version(), sha256: card.checksum(), card };
         json(|bytes| serde_json::to_writer_pretty(bytes, &document))
     }
 
@@ -100,14 +113,18 @@ impl Card {
         let saved = saved.strip_prefix("\u{feff}".as_bytes()).unwrap_or(saved);
         let header = serde_json::from_slice::<Header>(saved).ok().filter(|header| header.format == FORMAT);
         match header.ok_or(Damaged("it is not complete JSON with the format's name and version"))?.version {
-            VERSION => {}
+            1..=NEWEST_VERSION => {}
             0 => return Err(Damaged("there is no version 0")),
             newer => return Err(StateError::Newer(newer)),
         }
-        let Document { sha256, card, .. } =
+        let Document { version, sha256, card, .. } =
             serde_json::from_slice(saved).map_err(|_| Damaged("a field is missing or wrong"))?;
         if sha256 != card.checksum() {
             return Err(Damaged("its checksum does not match"));
+        }
+        // The checksum does not cover the version.
+        if version != card.version() {
+            return Err(Damaged("its format version is older or newer than its card's"));
         }
         if !card.wallet.as_ref().is_none_or(is_within_limits) {
             return Err(Damaged("a value is out of range"));

@@ -1,2 +1,3 @@
 mod bench;
+mod dual_seed;
 mod rules;

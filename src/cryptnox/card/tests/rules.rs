@@ -110,7 +110,7 @@ fn codes_and_the_pairing_key_can_be_changed() {
 
 #[test]
 fn a_key_is_set_once_and_its_source_limits_it() {
-    Bench::keyless().script("d00400 PIN -> 6A86; d00300 00 -> 6A80; d00300 HASH WRONG_PIN -> 63C5; d00300 00 PIN -> 6A80; d40000 PIN; c21101 ACCOUNT; d40000 PIN -> 6986");
+    Bench::keyless().script("d00600 PIN -> 6A86; d00300 00 -> 6A80; d00300 HASH WRONG_PIN -> 63C5; d00300 00 PIN -> 6A80; d40000 PIN; c21101 ACCOUNT; d40000 PIN -> 6986");
     Bench::keyless().script(
         "d00100 a122 8120 HASH PIN; d10000 -> 6985; c21001 -> 6985; c50000 01 PUK -> 6985; c00000 HASH PIN",
     );
@@ -256,6 +256,6 @@ fn a_saved_card_comes_back_whole_and_a_changed_one_not_at_all() {
         assert!(Card::restore(&changed, system_entropy).is_err(), "byte {position}");
         assert!(Card::restore(&saved[..position], system_entropy).is_err());
     }
-    let newer = String::from_utf8_lossy(&saved).replace("\"version\": 1", "\"version\": 2");
-    assert_eq!(Card::restore(newer.as_bytes(), system_entropy).err(), Some(StateError::Newer(2)));
+    let newer = String::from_utf8_lossy(&saved).replace("\"version\": 1", "\"version\": 3");
+    assert_eq!(Card::restore(newer.as_bytes(), system_entropy).err(), Some(StateError::Newer(3)));
 }
