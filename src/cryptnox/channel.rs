@@ -44,6 +44,14 @@ pub(super) enum LengthForm {
     Extended,
 }
 
+/// What is wrong with a message. The channel must be dropped, and the sender not told which it was.
+#[derive(Debug)]
+pub(super) enum Fault {
+    Length,
+    Mac,
+    Padding,
+}
+
 impl Channel {
     pub fn new(shared_x: &[u8; 32], pairing_key: &[u8], salt: &[u8; 32], form: ChannelForm) -> Self {
         let digest = Sha512::new().chain_update(shared_x).chain_update(pairing_key).chain_update(salt);
@@ -71,8 +79,7 @@ impl Channel {
         [prefix, body].concat()
     }
 
-    /// `None` is a fault, after which the channel must be dropped.
-    pub fn unwrap_command(&mut self, command: Command<'_>, lc: &[u8]) -> Option<Plaintext> {
+    pub fn unwrap_command(&mut self, command: Command<'_>, lc: &[u8]) -> Result<Plaintext, Fault> {
         self.count_command();
         self.open(&[&command.header(), lc].concat(), command.data)
     }
@@ -86,7 +93,9 @@ impl Channel {
         if outer.status != Status::OK {
             return None;
         }
-        Reply::from_bytes(&self.open(&length_field(outer.data.len(), LengthForm::Shortest), &outer.data)?)
+        Reply::from_bytes(
+            &self.open(&length_field(outer.data.len(), LengthForm::Shortest), &outer.data).ok()?,
+        )
     }
 
     fn count_command(&mut self) {
@@ -101,13 +110,16 @@ impl Channel {
         (prefix, [&self.iv[..], &ciphertext].concat())
     }
 
-    fn open(&mut self, prefix: &[u8], body: &[u8]) -> Option<Plaintext> {
-        let ([mac, ciphertext @ ..], []) = body.as_chunks() else { return None };
+    fn open(&mut self, prefix: &[u8], body: &[u8]) -> Result<Plaintext, Fault> {
+        let ([mac, ciphertext @ ..], []) = body.as_chunks() else { return Err(Fault::Length) };
+        if ciphertext.is_empty() {
+            return Err(Fault::Length);
+        }
         if !bool::from(self.mac(prefix, ciphertext).ct_eq(mac)) {
-            return None;
+            return Err(Fault::Mac);
         }
         let iv = std::mem::replace(&mut self.iv, *mac);
-        decrypt(self.keys.left(), &iv, ciphertext.as_flattened())
+        decrypt(self.keys.left(), &iv, ciphertext.as_flattened()).ok_or(Fault::Padding)
     }
 
     /// The last block of the CBC encryption of any counter, the zero-filled prefix and the ciphertext.

@@ -103,6 +103,8 @@ fn describe_data(command: Command<'_>, data: &[u8]) -> Option<String> {
     }
     match (instruction(command)?, KeyForm::from_p2(command.p2), data) {
         (Instruction::VerifyPin, _, [tries]) => Some(format!("{tries} tries left")),
+        (Instruction::CheckUserKey, _, [0]) => Some("not passed".into()),
+        (Instruction::CheckUserKey, _, [1]) => Some("passed".into()),
         (Instruction::GetPublicKey, Some(KeyForm::Path), _) => {
             Some(format!("path {}", wire::path_from_bytes(data)?))
         }

@@ -26,8 +26,8 @@ status_table! {
 const WRONG_CODE: u16 = 0x63c0;
 
 /// The answer to a wrong PIN or PUK.
-pub(super) fn wrong_code(tries_left: u8) -> Status {
-    Status(WRONG_CODE | u16::from(tries_left))
+pub(super) const fn wrong_code(tries_left: u8) -> Status {
+    Status(WRONG_CODE | tries_left as u16)
 }
 
 /// The tries left, if `status` is the answer to a wrong PIN or PUK.

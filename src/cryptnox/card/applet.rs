@@ -1,12 +1,12 @@
 //! What every command of an initialised card works on.
 
 use super::memory::Wallet;
+use super::refusal::Refusal;
 use super::volatile::{PowerCycle, Session};
-use crate::apdu::Status;
 use crate::cryptnox::entropy::Entropy;
 
-/// The data of a successful reply, or the status word of a failed one.
-pub(super) type Answer = Result<Vec<u8>, Status>;
+/// The data of a successful reply, or why there is none.
+pub(super) type Answer = Result<Vec<u8>, Refusal>;
 
 /// An initialised card, for the length of one command.
 pub(super) struct Applet<'a> {
@@ -16,7 +16,7 @@ pub(super) struct Applet<'a> {
     pub entropy: &'a mut Entropy,
 }
 
-/// Fails with `status` unless `condition` holds.
-pub(super) fn require(condition: bool, status: Status) -> Result<(), Status> {
-    condition.then_some(()).ok_or(status)
+/// Fails with `refusal` unless `condition` holds.
+pub(super) fn require(condition: bool, refusal: Refusal) -> Result<(), Refusal> {
+    condition.then_some(()).ok_or(refusal)
 }

@@ -2,21 +2,21 @@
 
 use super::applet::{Answer, Applet};
 use super::keys::Via;
-use crate::apdu::{Command, Status};
-use crate::cryptnox::status;
+use super::refusal::{Refusal, codes, link};
+use crate::apdu::Command;
 use crate::cryptnox::wire::Instruction;
 
 impl Applet<'_> {
     pub fn execute(&mut self, instruction: Instruction, command: Command<'_>) -> Answer {
         use Instruction::*;
-        let done = |result: Result<(), Status>| result.map(|()| Vec::new());
+        let done = |result: Result<(), Refusal>| result.map(|()| Vec::new());
         match instruction {
             VerifyPin => self.verify_pin(command.data),
             ChangePin => done(self.change_code(command)),
             UnblockPin => done(self.unblock_pin(command.data)),
             ChangePairingKey => done(self.change_pairing_key(command)),
             SetPinAuth => done(self.set_pin_auth(command.data)),
-            Reset => done(self.take_puk(command.data, 0, status::BAD_DATA).map(drop)),
+            Reset => done(self.take_puk(command.data, 0, codes::RESET_FORM).map(drop)),
             LoadKey | GenerateKey => self.set_key(command),
             DeriveKey => done(self.derive_key(command)),
             SetExport => done(self.set_export(command)),
@@ -31,12 +31,13 @@ impl Applet<'_> {
             CheckUserKey => self.check_user_key(command),
             ReadData => self.read_data(command),
             WriteData => done(self.write_data(command)),
+            // Of these, only the first is ever wrapped.
             MutuallyAuthenticate
             | OpenChannel
             | CardKey
             | ManufacturerCertificate
             | CardCertificate
-            | Init => Err(status::CONDITIONS_NOT_MET),
+            | Init => Err(link::PROOF_NOT_DUE),
         }
     }
 }

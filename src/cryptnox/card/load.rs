@@ -4,9 +4,9 @@ use zeroize::Zeroizing;
 
 use super::applet::{Answer, Applet, require};
 use super::memory::KeyMaterial;
-use crate::apdu::{Command, Cursor, Status};
+use super::refusal::{Refusal, keys as why};
+use crate::apdu::{Command, Cursor};
 use crate::cryptnox::secrets::{PIN_LENGTH, Secret};
-use crate::cryptnox::status::{BAD_DATA, BAD_PARAMETERS, CONDITIONS_NOT_MET, NOT_ALLOWED};
 use crate::cryptnox::wire::{Instruction, LOAD_SEED, MAKE_OFFER, POINT_LENGTH, TAKE_OFFER};
 use crate::cryptnox::{certificate, channel};
 use crate::keys::hash::sha256;
@@ -43,27 +43,29 @@ impl Method {
 
 impl Applet<'_> {
     pub fn set_key(&mut self, command: Command<'_>) -> Answer {
-        require(self.wallet.key.is_none(), NOT_ALLOWED)?;
-        let method = Method::of(command).ok_or(BAD_PARAMETERS)?;
+        require(self.wallet.key.is_none(), why::HAS_KEY)?;
+        let method = Method::of(command).ok_or(why::LOAD_P1)?;
         let mut data = command.data;
         if !self.session.challenge_passed {
-            let (rest, pin) = data.split_last_chunk::<PIN_LENGTH>().ok_or(BAD_DATA)?;
+            let (rest, pin) = data
+                .split_last_chunk::<PIN_LENGTH>()
+                .ok_or(why::LOAD_NEEDS_PIN.behind(self.pin_obstacle()))?;
             self.check_pin(pin)?;
             data = rest;
         }
         let usable = |key: &KeyMaterial| key.master(Curve::K1).is_some();
         let key = match method {
-            Method::MakeOffer | Method::Generate if !data.is_empty() => return Err(BAD_DATA),
+            Method::MakeOffer | Method::Generate if !data.is_empty() => return Err(why::LOAD_TAKES_NO_DATA),
             Method::MakeOffer => return Ok(self.make_offer()),
             Method::TakeOffer => self.take_offer(data)?,
             Method::Generate => {
                 KeyMaterial::GeneratedSeed(Secret::new(&*Zeroizing::new(self.entropy.bytes::<32>())))
             }
             Method::Seed => {
-                Some(KeyMaterial::LoadedSeed(Secret::new(data))).filter(usable).ok_or(BAD_DATA)?
+                Some(KeyMaterial::LoadedSeed(Secret::new(data))).filter(usable).ok_or(why::SEED_LENGTH)?
             }
             Method::KeyPair | Method::ExtendedKey => {
-                parse_key_template(data, method).filter(usable).ok_or(BAD_DATA)?
+                parse_key_template(data, method).filter(usable).ok_or(why::KEY_TEMPLATE)?
             }
         };
         (self.wallet.key, self.wallet.dual_seed_half) = (Some(key), None);
@@ -78,15 +80,15 @@ impl Applet<'_> {
         [&point[..], &certificate::sign(&certificate::test_key(TEST_GROUP), &point)].concat()
     }
 
-    fn take_offer(&self, offer: &[u8]) -> Result<KeyMaterial, Status> {
-        let half = self.wallet.half().ok_or(CONDITIONS_NOT_MET)?;
+    fn take_offer(&self, offer: &[u8]) -> Result<KeyMaterial, Refusal> {
+        let half = self.wallet.half().ok_or(why::NO_HALF)?;
         let group = certificate::test_key(TEST_GROUP).public_key().into();
         let (point, _) = offer
             .split_at_checked(POINT_LENGTH)
             .filter(|(point, signature)| certificate::verifies(&group, point, signature))
-            .ok_or(BAD_DATA)?;
-        require(point != channel::point_of(&half), BAD_DATA)?;
-        let shared_x = channel::shared_x(&half, point).ok_or(BAD_DATA)?;
+            .ok_or(why::BAD_OFFER)?;
+        require(point != channel::point_of(&half), why::OWN_OFFER)?;
+        let shared_x = channel::shared_x(&half, point).ok_or(why::BAD_OFFER)?;
         Ok(KeyMaterial::DualSeed(Secret::new(&*Zeroizing::new(sha256(&*shared_x)))))
     }
 }

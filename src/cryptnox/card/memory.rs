@@ -149,7 +149,14 @@ impl Wallet {
         !matches!(self.key, None | Some(KeyMaterial::KeyPair(_)))
     }
 
-    pub fn current_path(&mut self, curve: Curve) -> &mut Vec<u32> {
+    pub fn current_path(&self, curve: Curve) -> &[u32] {
+        match curve {
+            Curve::K1 => &self.k1_path,
+            Curve::R1 => &self.r1_path,
+        }
+    }
+
+    pub fn current_path_mut(&mut self, curve: Curve) -> &mut Vec<u32> {
         match curve {
             Curve::K1 => &mut self.k1_path,
             Curve::R1 => &mut self.r1_path,

@@ -5,13 +5,11 @@ use zeroize::Zeroizing;
 
 use super::applet::{Answer, Applet, require};
 use super::memory::{Slot, UserKey};
-use crate::apdu::{Command, Cursor, Status};
-use crate::cryptnox::certificate;
+use super::refusal::{Refusal, user as why};
+use crate::apdu::{Command, Cursor};
 use crate::cryptnox::secrets::{PUK_LENGTH, Secret};
-use crate::cryptnox::status::{
-    self, BAD_DATA, BAD_PARAMETERS, CONDITIONS_NOT_MET, NOT_ALLOWED, WRONG_LENGTH,
-};
 use crate::cryptnox::wire::{ANSWER_CHALLENGE, GET_CHALLENGE, LABEL_LENGTH};
+use crate::cryptnox::{certificate, status};
 
 const PAGE_SIZE: usize = 1200;
 const PAGES: u8 = 3;
@@ -46,66 +44,71 @@ impl Verifier {
     }
 }
 
-fn slot_of(data: &[u8]) -> Result<Slot, Status> {
-    data.first().copied().and_then(Slot::from_byte).ok_or(BAD_DATA)
+fn slot_of(data: &[u8]) -> Result<Slot, Refusal> {
+    data.first().copied().and_then(Slot::from_byte).ok_or(why::OTHER_SLOT)
 }
 
 impl Applet<'_> {
-    pub fn add_user_key(&mut self, data: &[u8]) -> Result<(), Status> {
+    pub fn add_user_key(&mut self, data: &[u8]) -> Result<(), Refusal> {
         let slot = slot_of(data)?;
-        let (label, key) =
-            self.take_puk(&data[1..], LABEL_LENGTH + slot.key_length(), WRONG_LENGTH)?.split_at(LABEL_LENGTH);
-        require(Verifier::parse(slot, key).is_some(), status::BAD_VALUE)?;
+        let (label, key) = self
+            .take_puk(&data[1..], LABEL_LENGTH + slot.key_length(), why::ADD_FORM)?
+            .split_at(LABEL_LENGTH);
+        require(Verifier::parse(slot, key).is_some(), why::BAD_USER_KEY)?;
         let stored = self.wallet.user_key(slot);
-        require(stored.is_none(), NOT_ALLOWED)?;
+        require(stored.is_none(), why::SLOT_FULL)?;
         *stored = Some(UserKey { label: Secret::new(label), key: Secret::new(key) });
         Ok(())
     }
 
-    pub fn delete_user_key(&mut self, data: &[u8]) -> Result<(), Status> {
-        require(data.len() == 1 + PUK_LENGTH, WRONG_LENGTH)?;
+    pub fn delete_user_key(&mut self, data: &[u8]) -> Result<(), Refusal> {
+        require(data.len() == 1 + PUK_LENGTH, why::DELETE_FORM)?;
         let slot = slot_of(data)?;
         self.check_puk(&data[1..])?;
-        require(self.wallet.user_key(slot).take().is_some(), NOT_ALLOWED)
+        require(self.wallet.user_key(slot).take().is_some(), why::SLOT_EMPTY)
     }
 
     pub fn check_user_key(&mut self, command: Command<'_>) -> Answer {
-        let passed = match command.p1 {
+        match command.p1 {
             GET_CHALLENGE => return Ok(self.session.challenge.insert(self.entropy.bytes()).to_vec()),
-            ANSWER_CHALLENGE => {
-                let challenge = self.session.challenge.take().ok_or(CONDITIONS_NOT_MET)?;
-                let passed = self.is_signed(slot_of(command.data)?, &challenge, &command.data[1..]);
-                self.session.challenge_passed |= passed;
-                passed
-            }
+            ANSWER_CHALLENGE => self.answer_challenge(command.data)?,
             GRANT_HASH | GRANT_HASHES => self.grant(command)?,
-            GET_FIDO_ID => return Err(CONDITIONS_NOT_MET),
-            _ => return Err(BAD_PARAMETERS),
-        };
-        Ok(vec![passed.into()])
+            GET_FIDO_ID => return Err(why::NO_FIDO),
+            _ => return Err(why::CHECK_P1),
+        }
+        Ok(vec![1])
     }
 
-    fn grant(&mut self, command: Command<'_>) -> Result<bool, Status> {
+    fn answer_challenge(&mut self, data: &[u8]) -> Result<(), Refusal> {
+        let challenge = self.session.challenge.ok_or(why::NO_CHALLENGE)?;
+        let slot = slot_of(data)?;
+        self.session.challenge = None;
+        self.check_signature(slot, &challenge, &data[1..])?;
+        self.session.challenge_passed = true;
+        Ok(())
+    }
+
+    fn grant(&mut self, command: Command<'_>) -> Result<(), Refusal> {
         let (slot, data) = (slot_of(command.data)?, &command.data[1..]);
         let mut fields = Cursor::new(data);
-        let count = if command.p1 == GRANT_HASH {
-            Some(1)
-        } else {
-            fields.byte().filter(|count| (1..=4).contains(count))
+        let count = match command.p1 {
+            GRANT_HASH => 1,
+            _ => fields.byte().filter(|count| (1..=4).contains(count)).ok_or(why::GRANT_COUNT)?,
         };
-        let hashes = fields.take(32 * usize::from(count.ok_or(BAD_DATA)?)).ok_or(WRONG_LENGTH)?;
+        let hashes = fields.take(32 * usize::from(count)).ok_or(why::GRANT_FORM)?;
         let (message, signature) = data.split_at(data.len() - fields.rest().len());
 
-        let passed = self.is_signed(slot, message, signature);
         self.clear_auth();
-        self.session.granted = if passed { hashes.as_chunks().0.to_vec() } else { Vec::new() };
-        Ok(passed)
+        self.session.granted.clear();
+        self.check_signature(slot, message, signature)?;
+        self.session.granted = hashes.as_chunks().0.to_vec();
+        Ok(())
     }
 
-    fn is_signed(&mut self, slot: Slot, message: &[u8], signature: &[u8]) -> bool {
-        let verifier =
-            self.wallet.user_key(slot).as_ref().and_then(|stored| Verifier::parse(slot, &stored.key));
-        verifier.is_some_and(|verifier| verifier.verifies(message, signature))
+    fn check_signature(&mut self, slot: Slot, message: &[u8], signature: &[u8]) -> Result<(), Refusal> {
+        let stored = self.wallet.user_key(slot).as_ref().ok_or(why::NO_SIGNER)?;
+        let verifier = Verifier::parse(slot, &stored.key);
+        require(verifier.is_some_and(|verifier| verifier.verifies(message, signature)), why::BAD_SIGNATURE)
     }
 
     pub fn read_data(&mut self, command: Command<'_>) -> Answer {
@@ -125,8 +128,9 @@ impl Applet<'_> {
             }
             (slot @ 1..=FIDO_SLOT, 0) => {
                 self.require_auth()?;
-                let stored = Slot::from_byte(slot).and_then(|slot| self.wallet.user_key(slot).as_ref());
-                stored.map(|stored| [&*stored.label, &*stored.key].concat()).ok_or(CONDITIONS_NOT_MET)
+                let stored = self.wallet.user_key(Slot::from_byte(slot).ok_or(why::NO_FIDO)?).as_ref();
+                let stored = stored.ok_or(why::SLOT_EMPTY.answered(status::CONDITIONS_NOT_MET))?;
+                Ok([&*stored.label, &*stored.key].concat())
             }
             (0, page @ 1..=PAGES) => {
                 self.require_auth()?;
@@ -138,27 +142,27 @@ impl Applet<'_> {
                     .unwrap_or_default()
                     .to_vec())
             }
-            _ => Err(status::OUT_OF_RANGE),
+            _ => Err(why::READ_WHAT),
         }
     }
 
-    pub fn write_data(&mut self, command: Command<'_>) -> Result<(), Status> {
+    pub fn write_data(&mut self, command: Command<'_>) -> Result<(), Refusal> {
         self.require_auth()?;
         match (command.p1, command.p2) {
             (0, page @ ..PAGES) => {
                 let earlier =
-                    self.wallet.user_data.get(..usize::from(page) * PAGE_SIZE).ok_or(CONDITIONS_NOT_MET)?;
-                require(command.data.len() <= PAGE_SIZE, WRONG_LENGTH)?;
+                    self.wallet.user_data.get(..usize::from(page) * PAGE_SIZE).ok_or(why::EARLIER_PAGE)?;
+                require(command.data.len() <= PAGE_SIZE, why::PAGE_LENGTH)?;
                 self.wallet.user_data = Secret::new(&Zeroizing::new([earlier, command.data].concat()));
             }
-            (1, _) => self.wallet.custom_bytes = command.data.try_into().map_err(|_| WRONG_LENGTH)?,
-            _ => return Err(BAD_PARAMETERS),
+            (1, _) => self.wallet.custom_bytes = command.data.try_into().map_err(|_| why::CUSTOM_LENGTH)?,
+            _ => return Err(why::WRITE_WHAT),
         }
         Ok(())
     }
 
     pub fn random(&mut self, size: u8) -> Answer {
-        require((16..=64).contains(&size) && size.is_multiple_of(4), BAD_PARAMETERS)?;
+        require((16..=64).contains(&size) && size.is_multiple_of(4), why::RANDOM_SIZE)?;
         let mut bytes = vec![0; size.into()];
         self.entropy.fill(&mut bytes);
         Ok(bytes)

@@ -1,6 +1,7 @@
 //! What the card keeps only while it has power.
 
 use crate::cryptnox::channel::Channel;
+use crate::cryptnox::entropy::Entropy;
 use crate::keys::slip10::{Curve, PrivateNode};
 
 /// What the card forgets when it loses power.
@@ -9,6 +10,19 @@ pub(super) struct PowerCycle {
     pub selected: bool,
     pub wrong_pins: u8,
     pub wrong_puks: u8,
+}
+
+/// The key that INIT and OPEN SECURE CHANNEL agree with the host's.
+pub(super) struct SessionKey {
+    pub secret: p256::SecretKey,
+    /// The card has given its point out.
+    pub is_known: bool,
+}
+
+impl SessionKey {
+    pub fn draw(entropy: &mut Entropy) -> Self {
+        Self { secret: entropy.secret_key(), is_known: false }
+    }
 }
 
 /// What the card forgets with the channel.

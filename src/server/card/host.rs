@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::state_file::StateFile;
-use crate::apdu::{Outcome, VirtualDevice};
+use crate::apdu::{Outcome, VirtualDevice, with_remedy};
 use crate::cryptnox::{self, Card};
 use crate::server::error::Error;
 use crate::server::history::Words;
@@ -17,11 +17,20 @@ pub(in crate::server) struct CardHost {
     /// Once a write has failed, the card knows more than its file and must say nothing further.
     unsaved: bool,
     failure: Option<Error>,
+    /// The last refusal, until it has been logged.
+    notice: Option<String>,
 }
 
 impl CardHost {
     pub fn new(card: Card, state_file: Option<StateFile>, uses_vpcd: bool) -> Self {
-        Self { card, state_file, in_vpcd: uses_vpcd.then_some(false), unsaved: false, failure: None }
+        Self {
+            card,
+            state_file,
+            in_vpcd: uses_vpcd.then_some(false),
+            unsaved: false,
+            failure: None,
+            notice: None,
+        }
     }
 
     fn save(&mut self) {
@@ -43,10 +52,16 @@ impl Hosted for CardHost {
     fn begin(&mut self, command: &[u8]) -> (Words, Option<Outcome>) {
         let outcome = self.card.handle_command(command);
         self.save();
-        let words =
-            Words::Ready(self.card.poll_narration().unwrap_or_else(|| cryptnox::narrate(command, None)));
+        let narration = self.card.poll_narration().unwrap_or_else(|| cryptnox::narrate(command, None));
+        self.notice = self.card.refused_with().zip(self.card.cause()).map(|(status, cause)| {
+            format!(
+                "refused \"{}\" with {status}: {}",
+                narration.command,
+                with_remedy(cause, self.card.remedy())
+            )
+        });
         (
-            words,
+            Words::Ready(narration),
             if self.unsaved {
                 Some(Outcome::Disconnect("the card's state could not be saved"))
             } else {
@@ -55,7 +70,10 @@ impl Hosted for CardHost {
         )
     }
 
-    fn settle(&mut self, _: &dyn Fn(&str)) -> Verdict {
+    fn settle(&mut self, log: &dyn Fn(&str)) -> Verdict {
+        if let Some(notice) = self.notice.take() {
+            log(&notice);
+        }
         self.save();
         self.failure.take().map_or(Verdict::GoOn, |failure| Verdict::Stop(Some(failure)))
     }

@@ -1,4 +1,5 @@
 mod applet2;
+mod causes;
 mod hints;
 mod interrupts;
 mod keys;
