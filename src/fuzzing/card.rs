@@ -1,5 +1,5 @@
 use super::script::{Hostile, Script};
-use crate::apdu::{InProcess, Transport};
+use crate::apdu::{InProcess, Reply, Status, Transport, VirtualDevice};
 use crate::cryptnox::testing::impostor::Impostor;
 use crate::cryptnox::{Card, Client, Error, LastTry, Origin, PairingKey, TEST_PIN, TEST_PUK, system_entropy};
 use crate::keys::slip10::{Curve, PrivateNode, PublicKey};
@@ -37,7 +37,8 @@ fn open(card: &InProcess<Card>) -> Client<InProcess<Card>> {
     client
 }
 
-/// Whatever it is sent, the card answers, a PIN try goes one at a time, and it can be saved.
+/// Whatever it is sent, the card answers, a refusal has a cause, a PIN try goes one at a time, and it
+/// can be saved.
 pub fn card_device(input: &[u8]) {
     let script = &mut Script(input);
     let mut card = InProcess::new(Card::with_seed(&seed(), system_entropy));
@@ -50,14 +51,19 @@ pub fn card_device(input: &[u8]) {
         let (header, data) = bytes
             .split_first_chunk()
             .map_or(([0x80; 4], &[][..]), |(&[ins, p1, p2], data)| ([0x80, ins, p1, p2], data));
-        match script.byte() % 32 {
-            0 => card.with(Card::power_cycle),
-            1 => drop(card.exchange(script.bytes()).unwrap()),
-            2 => drop(card.exchange(&[&header[..], &[data.len() as u8], data].concat()).unwrap()),
-            _ if client.send(header, data).is_err() => client = open(&card),
-            _ => {}
-        }
+        let reply = match script.byte() % 32 {
+            0 => {
+                card.with(Card::power_cycle);
+                None
+            }
+            1 => Some(card.exchange(script.bytes()).unwrap()),
+            2 => Some(card.exchange(&[&header[..], &[data.len() as u8], data].concat()).unwrap()),
+            _ => client.send(header, data).map_err(|_| client = open(&card)).ok(),
+        };
         card.with(|card| {
+            assert!(
+                matches!(reply, None | Some(Reply { status: Status::OK, .. })) || card.remedy().is_some()
+            );
             assert!(card.poll_changed() || card.save() == saved, "a change would not have been saved");
             assert!(card.state().pin_tries.zip(tries).is_none_or(|(now, before)| now + 1 >= before));
         });

@@ -68,7 +68,7 @@ impl ClientOptions {
 ///
 /// It never sends a wrapped command twice, so one call costs at most one try.
 pub struct Client<T> {
-    pub(super) link: Link<T>,
+    link: Link<T>,
     info: CardInfo,
     certificate: Option<Certificate>,
     session: SessionCertificate,

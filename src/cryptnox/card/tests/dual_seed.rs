@@ -2,7 +2,7 @@
 
 use super::bench::Bench;
 use crate::cryptnox::entropy::Entropy;
-use crate::cryptnox::{Card, Origin, StateError, certificate, system_entropy};
+use crate::cryptnox::{Card, Client, Origin, StateError, certificate, system_entropy};
 use crate::keys::slip10::{Curve, PublicKey};
 
 fn offer(bench: &mut Bench) -> String {
@@ -38,7 +38,8 @@ fn known_halves_give_the_known_key_and_offers_bear_the_test_groups_signature() {
             hex::encode(PublicKey::from_sec1(Curve::K1, &master).unwrap().compressed()),
             "02080b0d4d317352b42d925a184c8e0163adc5638f4aca0e79a6ccf474a059b5ac"
         );
-        assert_eq!((card.script("fa0000")[0], card.client.origin()), (b'D', Origin::Emulator));
+        assert_eq!(card.script("fa0000")[0], b'D');
+        assert_eq!(Client::connect(card.card.clone()).unwrap().origin(), Origin::Emulator);
     }
 }
 

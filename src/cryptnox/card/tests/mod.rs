@@ -1,3 +1,4 @@
 mod bench;
 mod dual_seed;
+mod remedies;
 mod rules;

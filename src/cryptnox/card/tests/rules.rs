@@ -8,7 +8,7 @@ use crate::apdu::Transport;
 use crate::cryptnox::card::memory::Identity;
 use crate::cryptnox::entropy::Entropy;
 use crate::cryptnox::testing::transcript::{self, bytes};
-use crate::cryptnox::{Card, PairingKey, StateError, system_entropy};
+use crate::cryptnox::{Card, StateError, system_entropy};
 use crate::keys::slip10::{Curve, PrivateNode};
 
 #[test]
@@ -101,11 +101,7 @@ fn codes_and_the_pairing_key_can_be_changed() {
     let mut bench = Bench::seeded();
     bench.script("210000 WRONG_PIN -> 6985; 210000 4141414100000000 00 PUK -> 6A80; 210000 WRONG_PIN PUK; c20001; 210000 PIN; 210200 -> 63C6; c20001 -> 6985");
     bench.script("210100 PUK WRONG_PUK -> 9840; 210100 WRONG_PUK PUK; c30000 01 WRONG_PUK -> 6986; da0100 -> 6A86; da0000 HASH -> 6700; da0000 HASH WRONG_PUK");
-    assert_eq!(
-        bench.client.open_channel(&PairingKey::default()),
-        Err(crate::cryptnox::Error::WrongPairingKey)
-    );
-    bench.client.open_channel(&HASH.parse().unwrap()).unwrap();
+    bench.script("open; 110000 HASH -> 6982; open HASH; 110000 HASH");
 }
 
 #[test]
