@@ -154,6 +154,31 @@ def test_decrypt_user_data_random_and_the_pinless_path(card):
     verify(ec.SECP256K1(), point(K1, "m/43'/60'/1581'/7"), card.sign(DIGEST, Derivation.PINLESS_PATH))
 
 
+def test_a_dual_seed_is_the_hash_of_ecdh_with_a_card_that_openssl_plays():
+    group = ec.derive_private_key(int.from_bytes(hashlib.sha256(b"hollowkey test group key").digest()), ec.SECP256R1())
+    half, scheme = ec.generate_private_key(ec.SECP256R1()), ec.ECDSA(hashes.SHA256())
+    with card_in_reader(blank=True):
+        with sdk_card() as card:
+            card.init("Test", "test@example.org", PIN, PUK)
+        with sdk_card() as card:
+            card.verify_pin(PIN)
+            offer = bytes(card.dual_seed_public_key(PIN))
+            group.public_key().verify(offer[65:], offer[:65], scheme)
+            card.dual_seed_load(uncompressed(half) + group.sign(uncompressed(half), scheme), PIN)
+        shared = half.exchange(ec.ECDH(), ec.EllipticCurvePublicKey.from_encoded_point(ec.SECP256R1(), offer[:65]))
+        tree = Bip32Slip10Secp256k1.FromSeed(hashlib.sha256(shared).digest())
+        assert point(tree, "m/5").hex() in hollowkey("export", "cryptnox", "5").stdout
+
+
+def test_an_instruction_of_applet_2_is_refused_inside_the_channel(seeded, card):
+    card.verify_pin(PIN)
+    with pytest.raises(exceptions.GenericException) as refusal:
+        card.sign_public()
+    assert bytes(refusal.value.status) == b"\x6d\x00"
+    assert "no such instruction" in seeded.exchanges()[-1]["cause"]
+    assert card.get_public_key(Derivation.CURRENT_KEY) == point(K1, "m").hex()
+
+
 def test_pulling_the_card_ends_the_lock_after_three_wrong_pins(seeded):
     with sdk_card() as card:
         for _ in range(3):

@@ -7,7 +7,7 @@ import select
 import shutil
 import subprocess
 import termios
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
@@ -67,10 +67,14 @@ class Terminal:
 
 @pytest.fixture
 def cryptnox(tmp_path):
-    """Runs a command, types each answer at its prompt, and returns what was shown."""
+    """Runs a command, types each answer at its prompt, and returns what was shown.
+
+    An answer may be a function, which does what the prompt asks before Enter is pressed.
+    """
     program = shutil.which(os.environ.get("CRYPTNOX_CLI", "cryptnox"))
     if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("NOT RUN: install requirements-cryptnox-cli.txt")
+        give_up = pytest.fail if os.environ.get("HOLLOWKEY_HAS_CRYPTNOX_CLI") else pytest.skip
+        give_up("NOT RUN: install requirements-cryptnox-cli.txt")
     _header, *routes = Path("/proc/net/route").read_text().splitlines() or [""]
     assert not routes, "`info` asks public servers for balances; use with-pcscd"
 
@@ -78,7 +82,11 @@ def cryptnox(tmp_path):
         with closing(Terminal([program, *arguments.split()], {"HOME": str(tmp_path), "PATH": os.defpath})) as terminal:
             for prompt, answer in dialogue:
                 terminal.expect(prompt)
-                (terminal.type_hidden if answer in (PIN, PUK) else terminal.type)(answer)
+                if callable(answer):
+                    answer()
+                    terminal.type("")
+                else:
+                    (terminal.type_hidden if answer in (PIN, PUK) else terminal.type)(answer)
             return terminal.finish()
 
     return run
@@ -90,19 +98,23 @@ def hollowkey(*arguments):
     )
 
 
+def initialise(cryptnox):
+    cryptnox(
+        "init",
+        ("Name: ", "Test"),
+        ("email: ", "test@example.org"),
+        ("Set card PIN", PIN),
+        ("Repeat PIN", PIN),
+        ("> ", "1"),
+        ("Set card PUK", PUK),
+        ("Repeat PUK", PUK),
+    )
+
+
 def test_it_sets_a_card_up_and_reads_the_keys_that_our_host_does(cryptnox):
     seed = Bip39SeedGenerator(MNEMONIC).Generate()
     with card_in_reader(blank=True):
-        cryptnox(
-            "init",
-            ("Name: ", "Test"),
-            ("email: ", "test@example.org"),
-            ("Set card PIN", PIN),
-            ("Repeat PIN", PIN),
-            ("> ", "1"),
-            ("Set card PUK", PUK),
-            ("Repeat PUK", PUK),
-        )
+        initialise(cryptnox)
         cryptnox("seed recover", UNLOCK, ("> ", MNEMONIC), ("[y/N] > ", "n"))
         assert json.loads(hollowkey("card", "info", "--format", "json"))["serial_number"] in cryptnox("list").split()
 
@@ -117,3 +129,33 @@ def test_it_sets_a_card_up_and_reads_the_keys_that_our_host_does(cryptnox):
         xpub = hollowkey("export", "cryptnox", "--current", "--xpub", "--format", "plain").strip()
         assert xpub == account.PublicKey().ToExtended()
         assert xpub in cryptnox("get_xpub", UNLOCK)
+
+
+def test_it_gives_two_cards_a_dual_seed_as_they_take_turns_in_one_reader(cryptnox, tmp_path):
+    with ExitStack() as reader:
+
+        def swap_in(name):
+            """Each turn is a new process, so the first card's half has to come back from its file."""
+            reader.close()
+            reader.enter_context(card_in_reader(blank=True, state=tmp_path / f"{name}.json"))
+
+        for name in ["second", "first"]:
+            swap_in(name)
+            initialise(cryptnox)
+        shown = cryptnox(
+            "seed dual",
+            UNLOCK,
+            ("press ENTER", lambda: swap_in("second")),
+            UNLOCK,
+            ("press ENTER", lambda: swap_in("first")),
+            UNLOCK,
+        )
+        assert "has been finished" in shown
+
+        keys = set()
+        for name in ["first", "second"]:
+            swap_in(name)
+            info = json.loads(hollowkey("card", "info", "--format", "json"))
+            assert (info["key_source"], info["origin"], info["pin_tries"]) == ("dual_seed", "emulator", 6)
+            keys.add(hollowkey("export", "cryptnox", "--format", "plain"))
+        assert len(keys) == 1
