@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM: end at once, except in a step that must not be left half done.
+//! Ctrl-C, SIGTERM and SIGHUP: end at once, except in a step that must not be left half done.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
@@ -21,7 +21,31 @@ fn last_words() -> MutexGuard<'static, Option<String>> {
 }
 
 pub fn on_signal(handler: impl FnMut() + Send + 'static) -> Result<()> {
-    ctrlc::set_handler(handler).map_err(|error| Failure::other(format!("cannot handle Ctrl-C: {error}")))
+    respecting_nohup(|| ctrlc::set_handler(handler))
+        .map_err(|error| Failure::other(format!("cannot handle Ctrl-C: {error}")))
+}
+
+/// `ctrlc` takes SIGHUP even if whoever started the process had it ignored.
+#[cfg(unix)]
+#[expect(unsafe_code, reason = "std cannot read or set what a signal does")]
+fn respecting_nohup<R>(install: impl FnOnce() -> R) -> R {
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills it in.
+    let was_ignored = unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    };
+    let installed = install();
+    if was_ignored {
+        // SAFETY: an ignored signal runs no code.
+        unsafe { libc::signal(libc::SIGHUP, libc::SIG_IGN) };
+    }
+    installed
+}
+
+#[cfg(not(unix))]
+fn respecting_nohup<R>(install: impl FnOnce() -> R) -> R {
+    install()
 }
 
 /// Installs the handler of the commands that talk to a device.

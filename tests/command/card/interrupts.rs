@@ -4,7 +4,7 @@
 
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpListener};
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
@@ -79,6 +79,33 @@ fn a_second_ctrl_c_stops_at_once_and_gives_the_command_that_restores_the_key() {
     let emulator = Emulator::start("cryptnox");
     let ends = |export: &mut Child| eventually(|| export.try_wait().unwrap().is_some());
     interrupt_twice(&emulator, Duration::from_secs(2), ends).fails(130, "card derive \"m/7'/7\"");
+}
+
+/// The same command, as `nohup` starts it.
+#[cfg(unix)]
+fn ignoring_hangups(command: &Command) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"trap "" HUP; exec "$0" "$@""#]).arg(command.get_program()).args(command.get_args());
+    shell.env("HOLLOWKEY_PIN", "1234").stdout(Stdio::piped()).stderr(Stdio::piped());
+    shell
+}
+
+#[cfg(unix)]
+#[test]
+fn under_nohup_a_hangup_stops_neither_the_emulator_nor_an_export() {
+    let emulate = hollowkey("emulate cryptnox --apdu-port 0 --api-port 0");
+    let emulator = Emulator::ready(ignoring_hangups(&emulate).spawn().unwrap());
+    signal(&emulator.process, "HUP");
+    let mut export = start_exporting(&emulator, ignoring_hangups(&emulator.client(LONG_EXPORT)));
+    signal(&export, "HUP");
+    let mut paths = std::collections::HashSet::new();
+    eventually(|| {
+        assert_eq!(export.try_wait().unwrap(), None);
+        paths.insert(emulator.state()["k1_path"].to_string());
+        paths.len() > 20
+    });
+    signal(&export, "TERM");
+    finish(export).fails(130, "interrupted");
 }
 
 #[test]
