@@ -6,7 +6,7 @@
  *   unmet_answer?: ?string, hashed?: ?string}} Call
  */
 /** @typedef {{nth: number, fault: string, status?: string, ms?: number}} Fault */
-/** @typedef {{id: number, command: string, reply: string, status: ?string, cause: ?string, pending: boolean}} Exchange */
+/** @typedef {{id: number, command: string, reply: string, status: ?string, cause: ?string, remedy: ?string, pending: boolean}} Exchange */
 /**
  * @typedef {{device: "ledger", app: string, version: string, apps: string[], locked: boolean,
  *   plugged_in: boolean, expert: boolean, review_mode: string, review: ?{screens: Screen[], plain?: boolean},
@@ -144,8 +144,9 @@ function drawReviews(reviews) {
 /** @param {Exchange[]} exchanges */
 function drawExchanges(exchanges) {
   byId("no-exchanges").hidden = exchanges.length > 0;
-  byId("exchanges").replaceChildren(...exchanges.toReversed().map(({ command, reply, status, cause, pending }) => {
+  byId("exchanges").replaceChildren(...exchanges.toReversed().map(({ command, reply, status, cause, remedy, pending }) => {
     const item = element("li", command, element("samp", reply));
+    if (remedy) item.append(Object.assign(element("p", remedy), { className: "remedy" }));
     // A card's refusal inside its channel is 9000 outside.
     item.className = pending ? "pending" : status === "9000" && !cause ? "done" : "failed";
     return item;
