@@ -4,7 +4,7 @@ pub mod ed25519;
 pub(crate) mod hash;
 mod path;
 mod pattern;
-mod seed;
+pub(crate) mod seed;
 pub mod slip10;
 pub(crate) mod text;
 mod xpub;
