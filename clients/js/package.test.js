@@ -3,12 +3,13 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { connect } from "node:net";
 import test from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 
-import { emulate } from "hollowkey";
+import { commandPath, emulate } from "hollowkey";
 
 const VERSION = Buffer.from("d700000000", "hex");
 const PAYMENT_KEY = Buffer.from("d710000015058000073c80000717800000000000000000000000", "hex");
@@ -32,7 +33,7 @@ test("options become flags", async (t) => {
   assert.deepEqual([app, version, review_mode], ["FIO", "0.0.3", "reject"]);
 
   const keys = new Set();
-  for (const options of [{}, { passphrase: "--odd one" }, { seed: `hex:${"07".repeat(64)}` }]) {
+  for (const options of [{}, { passphrase: null, seed: null }, { passphrase: "--odd one" }, { seed: `hex:${"07".repeat(64)}` }]) {
     const { transport } = await connected(t, { review: "approve", ...options });
     keys.add((await transport.exchange(PAYMENT_KEY)).toString("hex"));
   }
@@ -41,9 +42,19 @@ test("options become flags", async (t) => {
 
 test("a device that cannot start says why", async () => {
   await assert.rejects(emulate("bitcoin"), /did not start.*invalid value 'bitcoin'/);
+  for (const [wallet, options, named] of [
+    ["cardano", { review: "aprove" }, /'aprove' for `review`/],
+    ["cardano", { appVersion: "9" }, /9/],
+    ["cardano", { blindSigning: true }, /`blindSigning` is only for/],
+    ["cardano", { blank: true }, /no option `blank`/],
+    ["cardano", { passphrase: true }, /`passphrase` must be a string/],
+    ["cryptnox", { blank: true, passphrase: "x" }, /`passphrase` does not go with `blank`/],
+  ]) {
+    await assert.rejects(emulate(wallet, options), ({ message }) => named.test(message) && !message.includes("--"));
+  }
   await assert.rejects(emulate("cardano", { seed: "secret" }), /a mnemonic has 12/);
   await assert.rejects(emulate("cardano", { seed: "" }), /the seed is empty/);
-  await assert.rejects(emulate("cardano", { reviev: "approve" }), /--reviev/);
+  await assert.rejects(emulate("cardano", { reviev: "approve" }), /no option `reviev`; its options are .*review/);
 });
 
 test("reviews are answered whole or by the buttons", async (t) => {
@@ -77,7 +88,41 @@ test("a call is answered before it comes, or while it waits", async (t) => {
     assert.deepEqual([call.end, status(reply)], [end, word]);
   }
   await assert.rejects(ledger.approve({ waitMs: 1 }), /within 1 ms/);
-  assert.equal((await ledger.setRandom(new Uint8Array(16))).device, "ledger");
+});
+
+test("the random bytes that are set are the ones that FIO draws", async (t) => {
+  const cases = readFileSync(new URL("../../tests/vectors/fio-signing.jsonl", import.meta.url), "utf8").split("\n");
+  const { steps } = JSON.parse(cases.find((line) => line.includes('"random"')));
+  const encrypt = steps.find((step) => step.random);
+  const ledger = await emulate("fio", { review: "approve" });
+  t.after(ledger.close);
+  const transport = await ledger.transport();
+
+  await ledger.setRandom(Buffer.from(encrypt.random, "hex"));
+  await transport.exchange(Buffer.from(steps[0].apdu, "hex"));
+  assert.equal((await transport.exchange(Buffer.from(encrypt.apdu, "hex"))).toString("hex"), `${encrypt.data}9000`);
+});
+
+test("a transport has a model, and gives up after abortTimeoutMs without mixing replies up", async (t) => {
+  const { ledger, transport } = await connected(t, { review: "approve" });
+  assert.equal(transport.deviceModel.id, "nanoSP");
+  await ledger.inject({ fault: "delay", ms: 600_000, command: "d710" });
+  await assert.rejects(transport.exchange(PAYMENT_KEY, { abortTimeoutMs: 50 }), { name: "TransportExchangeTimeoutError" });
+  assert.equal((await transport.exchange(VERSION)).toString("hex"), "070201009000");
+});
+
+test("a seed from the environment is used, and said to be", async () => {
+  const script = (options) => `require("hollowkey").emulate("cardano", ${JSON.stringify(options)}).then(async (ledger) => {
+    const reply = await (await ledger.transport()).exchange(Buffer.from("${PAYMENT_KEY.toString("hex")}", "hex"));
+    process.stdout.write(reply.toString("hex"));
+  })`;
+  const seed = `hex:${"07".repeat(64)}`;
+  const env = { ...process.env, HOLLOWKEY_SEED: seed };
+  const run = (options) => promisify(execFile)(process.execPath, ["-e", script({ review: "approve", ...options })], { env });
+  const [inherited, given] = [await run({}), await run({ seed })];
+  assert.equal(inherited.stdout, given.stdout);
+  assert.match(inherited.stderr, /the seed comes from HOLLOWKEY_SEED/);
+  assert.doesNotMatch(given.stderr, /HOLLOWKEY_SEED/);
 });
 
 test("a Ledger is locked, faulted, switched and reset", async (t) => {
@@ -108,11 +153,15 @@ test("a transport fails as Ledger's do when the cable is pulled", async (t) => {
 });
 
 test("a card is pulled out and put back", async (t) => {
-  const card = await emulate("cryptnox", { blank: true });
+  const card = await emulate("cryptnox");
   t.after(card.close);
   assert.equal((await card.remove()).inserted, false);
   assert.equal((await card.insert()).inserted, true);
-  assert.equal((await card.powerCycle()).initialized, false);
+
+  const env = { ...process.env, HOLLOWKEY_PIN: "1234" };
+  await promisify(execFile)(commandPath(), ["export", "cryptnox", `--device=tcp://127.0.0.1:${card.apduPort}`], { env });
+  assert.equal((await card.state()).channel_open, true);
+  assert.equal((await card.powerCycle()).channel_open, false);
 });
 
 test("closing frees the ports, and may be done twice", async () => {

@@ -1,9 +1,10 @@
-// The REST port. It uses node:http, since test runners replace or remove `fetch`.
+// The REST port, whose routes are under `/hollowkey/` unless they start with a slash.
 
-const http = require("node:http");
-const { text } = require("node:stream/consumers");
+const { sendNow } = require("./courier.js");
+const { send } = require("./request.js");
 
-/** @typedef {Record<string, string | number | boolean | undefined>} Query */
+/** @import { Reply, Request } from "./request.js" */
+/** @typedef {{ query?: Record<string, unknown>, body?: unknown }} Content */
 
 class Rest {
   /** @param {string} url */
@@ -11,38 +12,39 @@ class Rest {
     this.url = url;
   }
 
-  /** @param {string} route @param {Query} [query] */
-  get(route, query) {
-    return this.#request("GET", route, query);
-  }
-
-  /** @param {string} route @param {object} [body] @param {Query} [query] */
-  post(route, body, query) {
-    return this.#request("POST", route, query, body);
+  /**
+   * For a control: it has taken effect when this returns.
+   * @param {string} route @param {Content} [content] @returns {any}
+   */
+  postNow(route, content) {
+    const request = this.#request("POST", route, content);
+    return read(request, sendNow(request));
   }
 
   /**
-   * @param {string} method
-   * @param {string} route under `/hollowkey/`, unless it starts with a slash
-   * @param {Query} query
-   * @param {object} [body]
-   * @returns {Promise<any>}
+   * For a request that only looks, or that may take long.
+   * @param {string} method @param {string} route @param {Content} [content] @returns {Promise<any>}
    */
-  async #request(method, route, query = {}, body) {
+  async send(method, route, content) {
+    const request = this.#request(method, route, content);
+    return read(request, await send(request));
+  }
+
+  /** @param {string} method @param {string} route @param {Content} [content] @returns {Request} */
+  #request(method, route, { query = {}, body } = {}) {
     const url = new URL(route, `${this.url}/hollowkey/`);
     for (const [name, value] of Object.entries(query)) {
-      if (value !== undefined) url.searchParams.set(name, String(value));
+      if (value !== undefined && value !== null) url.searchParams.set(name, String(value));
     }
-    /** @type {http.IncomingMessage} */
-    const response = await new Promise((resolve, reject) => {
-      // An agent of its own keeps a configured proxy out of it.
-      http.request(url.href, { method, agent: false }, resolve).on("error", reject).end(JSON.stringify(body));
-    });
-    const reply = await text(response);
-    if (response.statusCode === 200) return JSON.parse(reply);
-    const cause = reply.startsWith('{"error"') ? JSON.parse(reply).error : reply.trim();
-    throw new Error(`${method} ${url.pathname}: ${cause}`);
+    return { method, url: url.href, body: JSON.stringify(body) };
   }
+}
+
+/** @param {Request} request @param {Reply} reply @returns {any} */
+function read({ method, url }, { status, text }) {
+  if (status === 200) return JSON.parse(text);
+  const { error = text.trim(), call } = text.startsWith("{") ? JSON.parse(text) : {};
+  throw Object.assign(new Error(`${method} ${new URL(url).pathname}: ${error}`), call && { call });
 }
 
 exports.Rest = Rest;

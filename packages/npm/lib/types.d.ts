@@ -13,15 +13,19 @@ export function commandPath(): string;
 export type App = "cardano" | "fio";
 export type ReviewMode = "ask" | "approve" | "reject";
 
-/** The flags of `hollowkey emulate`. */
+/** The flags of `hollowkey emulate`. An unknown option is refused, here and in every method. */
 export interface Options {
-  /** A mnemonic, or `hex:` and a seed. By default `abandon` eleven times, then `about`. */
-  seed?: string;
-  passphrase?: string;
+  /** A mnemonic, or `hex:` and a seed. By default HOLLOWKEY_SEED, or else `abandon` eleven times, then `about`. */
+  seed?: string | null;
+  passphrase?: string | null;
   apduPort?: number;
   apiPort?: number;
+  /** An IP address to listen on, in place of loopback. */
+  listen?: string;
   /** Web pages that may use the REST port, such as `http://localhost:3000`. */
-  allowOrigin?: string[];
+  allowOrigin?: string | string[];
+  /** Other names by which the REST port may be reached. */
+  allowHost?: string | string[];
   /** Logs each exchange in words on stderr. */
   trace?: boolean;
 }
@@ -30,6 +34,8 @@ export interface LedgerOptions extends Options {
   /** Who answers reviews. With the default, `ask`, the test does. */
   review?: ReviewMode;
   expert?: boolean;
+  /** For Cardano app 8. */
+  blindSigning?: boolean;
   appVersion?: string;
 }
 
@@ -50,12 +56,15 @@ export interface Device<State> extends AsyncDisposable {
   state(): Promise<State>;
   /** The last commands and replies, in words. */
   exchanges(options?: { after?: number }): Promise<Exchange[]>;
-  /** Stops the device. It needs no `this`, so it can be handed to an after-hook. */
+  /**
+   * Stops the device, and fails if an answer was not met and no method has said so yet. It needs no `this`, so it can
+   * be handed to an after-hook.
+   */
   readonly close: () => Promise<void>;
 }
 
 export interface Wait {
-  /** After a pause this long the promise is rejected. 5000 by default. */
+  /** After a pause this long the promise is rejected. 3000 by default. */
   waitMs?: number;
 }
 
@@ -64,20 +73,32 @@ export interface Rejection {
   at?: string;
 }
 
+export interface Ahead {
+  /** Adds the answer after those that are waiting, where otherwise it would replace them. */
+  queue?: boolean;
+}
+
+/** A control has taken effect by the time that its method returns, whether or not the promise is awaited. */
 export interface Ledger extends Device<LedgerState> {
   /** Opens a connection that Ledger's app clients take as they would one over USB. */
   transport(): Promise<Transport>;
 
   /** Approves every screen of the open call, or else of the next, and gives it once it has ended. */
   approve(options?: Wait): Promise<Call>;
-  /** Declines the open call, or else the next, and gives it once it has ended. */
+  /** Declines the open call, or else the next, and gives it once it has ended. Fails if it was not declined. */
   reject(options?: Rejection & Wait): Promise<Call>;
+  reject(at: string, options?: Wait): Promise<Call>;
   /** As `approve`, but does not wait for the call. */
-  willApprove(): Promise<LedgerState>;
-  /** As `reject`, but does not wait for the call. */
-  willReject(options?: Rejection): Promise<LedgerState>;
+  willApprove(options?: Ahead): Promise<LedgerState>;
+  /** As `reject`, but does not wait for the call. If that is not declined, the next method or `close` fails. */
+  willReject(options?: Rejection & Ahead): Promise<LedgerState>;
+  willReject(at: string, options?: Ahead): Promise<LedgerState>;
   /** The open call, or else the last. */
   call(): Promise<Call>;
+  /** The last 100 calls, oldest first. */
+  calls(): Promise<Call[]>;
+  /** Sets the wallet's transaction, or its body, in bytes or hex, against what the device hashed in the last call. */
+  compare(transaction: Uint8Array | string): Promise<Comparison>;
 
   /** Waits for a review, which is one step of a call, and leaves it on screen. */
   review(options?: Wait): Promise<Review>;
@@ -98,7 +119,7 @@ export interface Ledger extends Device<LedgerState> {
   inject(fault: Fault): Promise<LedgerState>;
   /** Sets the next random bytes that the device draws. */
   setRandom(bytes: Uint8Array): Promise<LedgerState>;
-  /** Back to the starting state, with no history, faults or automation. */
+  /** Back to the starting state, with no history, answers, faults or automation. */
   reset(): Promise<LedgerState>;
 }
 
@@ -108,8 +129,13 @@ export interface Card extends Device<CardState> {
   powerCycle(): Promise<CardState>;
 }
 
-/** What goes wrong with the `nth` next command, by default the first. A `status` is four hex digits. */
-export type Fault = { nth?: number } & (
+export type Comparison = { same: true; difference?: undefined } | { same: false; difference: string };
+
+/**
+ * What goes wrong with the `nth` next command, by default the first. Only those that start with `command`, in hex, are
+ * counted; without it, all but polls for the open app. A `status` is four hex digits.
+ */
+export type Fault = { nth?: number; command?: string } & (
   | { fault: "status"; status: string }
   | { fault: "delay"; ms: number }
   | { fault: "no-reply" | "lock" | "unplug" }
@@ -136,6 +162,14 @@ export interface Call {
   end: "completed" | "declined" | "refused" | "reset" | "interrupted" | null;
   /** Why it did not complete. */
   cause: string | null;
+  /** The change in the wallet that would make it pass, where there is one. */
+  remedy?: string;
+  /** What happened instead, if the answer was to decline it and it was not declined. */
+  unmet_answer?: string;
+  /** The bytes that the device hashed for a Cardano transaction, in hex. */
+  hashed?: string;
+  /** How many bytes were hashed, if they were too many to keep. */
+  hashed_omitted?: number;
 }
 
 export interface Exchange {
@@ -144,6 +178,7 @@ export interface Exchange {
   reply: string;
   status: string | null;
   cause: string | null;
+  remedy: string | null;
   pending: boolean;
 }
 
@@ -155,12 +190,15 @@ export interface LedgerState {
   locked: boolean;
   plugged_in: boolean;
   expert: boolean;
+  blind_signing: boolean;
   review_mode: ReviewMode;
   review: Review | null;
   /** Whether `call()` has one to give. */
   has_call: boolean;
   /** The lines on the display. */
   screen: string[];
+  /** The answers that no call has used up yet. */
+  answers: { answer: "approve" | "reject"; title?: string }[];
   faults: Fault[];
 }
 
