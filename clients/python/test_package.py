@@ -1,10 +1,14 @@
 """The wheel itself: its fixtures, its controls, and how its devices end."""
 
+import json
+import os
 import socket
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from urllib.request import ProxyHandler, Request, build_opener
 
 import hollowkey
 import pytest
@@ -40,11 +44,67 @@ def test_the_seed_and_the_passphrase_change_the_keys():
         ({"app": "bitcoin"}, "invalid value 'bitcoin'"),
         ({"seed": "secret"}, "a mnemonic has 12"),
         ({"seed": ""}, "empty"),
+        ({"review": "aprove"}, "'aprove' for `review`"),
+        ({"blind_signing": True}, "`blind_signing` is only for"),
     ],
 )
 def test_a_device_that_cannot_start_says_why(options, cause):
-    with pytest.raises(hollowkey.Error, match=cause):
+    with pytest.raises(hollowkey.Error, match=cause) as raised:
         hollowkey.Ledger(**options)
+    assert "--" not in str(raised.value)
+
+
+def test_a_seed_from_the_environment_is_used_and_said_to_be(monkeypatch, capsys):
+    seed = "hex:" + "07" * 64
+    monkeypatch.setenv("HOLLOWKEY_SEED", seed)
+    with hollowkey.Ledger(review="approve", seed=seed) as given:
+        assert "HOLLOWKEY_SEED" not in capsys.readouterr().err
+        with hollowkey.Ledger(review="approve") as inherited:
+            assert "the seed comes from HOLLOWKEY_SEED" in capsys.readouterr().err
+            assert inherited.exchange(PAYMENT_KEY) == given.exchange(PAYMENT_KEY)
+
+
+def test_it_listens_where_it_is_told_and_lets_the_named_origins_in():
+    with hollowkey.Ledger(listen="127.0.0.2", allow_origin=["http://one.test", "http://two.test"]) as ledger:
+        assert ledger.url.startswith("http://127.0.0.2:")
+        assert ledger.state()["plugged_in"]
+        request = Request(f"{ledger.url}/hollowkey/state", headers={"Origin": "http://two.test"})
+        with build_opener(ProxyHandler({})).open(request) as response:
+            assert response.headers["Access-Control-Allow-Origin"] == "http://two.test"
+
+
+@pytest.mark.parametrize("next_step", ["call", "reset", "close"])
+def test_a_refusal_that_never_happens_fails_the_test_once(next_step):
+    with hollowkey.Ledger() as ledger:
+        ledger.will_reject("Confirm exprot public key?")
+        assert ledger.exchange(PAYMENT_KEY).endswith(b"\x90\x00")
+        with pytest.raises(hollowkey.Error, match=r"decline `Confirm exprot.*asked `Confirm export public key\?`"):
+            getattr(ledger, next_step)()
+
+
+def test_a_refusal_that_never_happens_fails_at_the_fixtures_teardown(tmp_path):
+    test = f"def test_it(ledger):\n    ledger.will_reject('Typo')\n    ledger.exchange({PAYMENT_KEY!r})\n"
+    (tmp_path / "test_typo.py").write_text(test)
+    ran = subprocess.run([sys.executable, "-m", "pytest"], cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert (ran.returncode, "unmet answer: the answer was to decline `Typo`" in ran.stdout) == (1, True)
+
+
+def test_answers_queue_up_and_calls_are_listed(ledger):
+    ledger.will_reject(queue=True)
+    assert ledger.will_approve(queue=True)["answers"] == [{"answer": "reject"}, {"answer": "approve"}]
+    assert [ledger.exchange(PAYMENT_KEY)[-2:].hex() for _ in range(2)] == ["6e09", "9000"]
+    assert [call["end"] for call in ledger.calls()] == ["declined", "completed"]
+
+
+@pytest.mark.hollowkey_ledger("fio", review="approve")
+def test_the_random_bytes_that_are_set_are_the_ones_that_fio_draws(ledger):
+    cases = (Path(__file__).parents[2] / "tests/vectors/fio-signing.jsonl").read_text().splitlines()
+    steps = json.loads(next(line for line in cases if '"random"' in line))["steps"]
+    encrypt = next(step for step in steps if "random" in step)
+
+    ledger.set_random(bytes.fromhex(encrypt["random"]))
+    ledger.exchange(bytes.fromhex(steps[0]["apdu"]))
+    assert ledger.exchange(bytes.fromhex(encrypt["apdu"])).hex() == encrypt["data"] + "9000"
 
 
 def test_reviews_are_answered_whole_or_by_the_buttons(ledger):
@@ -86,7 +146,7 @@ def test_a_ledger_is_locked_faulted_switched_and_reset(ledger):
     ledger.lock()
     assert ledger.exchange(VERSION).hex() == "5515"
     ledger.unlock()
-    ledger.inject("status", status="6F00")
+    ledger.inject("status", status="6F00", command=VERSION[:2])
     assert ledger.exchange(VERSION).hex() == "6f00"
     first, second = ledger.exchanges()
     assert ledger.exchanges(after=first["id"]) == [second]
@@ -97,18 +157,24 @@ def test_a_ledger_is_locked_faulted_switched_and_reset(ledger):
         ledger.exchange(VERSION)
     assert ledger.plug()["plugged_in"]
     assert ledger.set_review_mode("approve")["review_mode"] == "approve"
-    assert ledger.set_random(bytes(16))["device"] == "ledger"
     assert ledger.quit()["app"] == "BOLOS"
     assert ledger.open("fio")["app"] == "FIO"
     assert ledger.reset()["app"] == "Cardano ADA"
 
 
-@pytest.mark.hollowkey_card(blank=True)
 def test_a_card_is_pulled_out_and_put_back(card):
     assert not card.remove()["inserted"]
     assert card.insert()["inserted"]
-    assert not card.power_cycle()["initialized"]
+    export = [hollowkey.command_path(), "export", "cryptnox", f"--device=tcp://127.0.0.1:{card.apdu_port}"]
+    subprocess.run(export, env={**os.environ, "HOLLOWKEY_PIN": "1234"}, check=True)
+    assert card.state()["channel_open"]
+    assert not card.power_cycle()["channel_open"]
     assert card.state().keys() == hollowkey.CardState.__annotations__.keys()
+
+
+@pytest.mark.hollowkey_card(blank=True)
+def test_a_mark_sets_the_card_up(card):
+    assert not card.state()["initialized"]
 
 
 def test_closing_frees_the_ports_and_may_be_done_twice():

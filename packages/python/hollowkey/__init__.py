@@ -2,12 +2,13 @@
 
 from ._devices import Card, Ledger
 from ._process import Error, command_path
-from ._replies import Call, CardState, Exchange, LedgerState, Review, Screen
+from ._replies import Call, CardState, Comparison, Exchange, LedgerState, Review, Screen
 
 __all__ = [
     "Call",
     "Card",
     "CardState",
+    "Comparison",
     "Error",
     "Exchange",
     "Ledger",

@@ -1,86 +1,31 @@
 """The devices, with their controls as methods."""
 
-import json
 import os
-from collections.abc import Mapping
-from contextlib import closing
-from http.client import HTTPConnection, HTTPException
-from typing import Any, Generic, Literal, Self, TypeVar, cast
-from urllib.parse import urlencode
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Literal, cast
 
-from ._process import Error, Process
-from ._replies import App, Call, CardState, Exchange, LedgerState, PastReview, Review, ReviewMode
+from ._device import Device
+from ._process import Error
+from ._replies import App, Call, CardState, Comparison, LedgerState, PastReview, Review, ReviewMode
 
-_HOST = "127.0.0.1"
-_State = TypeVar("_State")
-
-
-def _given(values: Mapping[str, object]) -> dict[str, object]:
-    return {name: value for name, value in values.items() if value is not None}
+# Short enough for a test runner's own limit not to hide our message.
+_WAIT_MS = 3000
 
 
-def _flag(name: str, value: object) -> str:
-    flag = "--" + name.replace("_", "-")
-    return flag if value is True else f"{flag}={value}"
+def _limit(wait_ms: int | None) -> int:
+    return _WAIT_MS if wait_ms is None else wait_ms
 
 
-class _Device(Generic[_State]):
-    apdu_port: int
-    api_port: int
-    url: str
-    """The REST port, which also serves a page to watch the device on."""
-
-    def __init__(self, wallet: str, seed: str | None, **options: object) -> None:
-        if seed == "":
-            raise Error("the seed is empty; give a mnemonic, or leave the option out")
-        flags = [_flag(name, value) for name, value in _given(options).items() if value is not False]
-        # Other users can read a command line, but not an environment.
-        self._process = Process(["emulate", wallet, *flags], {"HOLLOWKEY_SEED": seed} if seed else None)
-        self.apdu_port, self.api_port = self._process.apdu_port, self._process.api_port
-        self.url = f"http://{_HOST}:{self.api_port}"
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._process.close()
-
-    def state(self) -> _State:
-        return cast(_State, self._request("GET", "/hollowkey/state"))
-
-    def exchange(self, command: bytes) -> bytes:
-        """Sends an APDU, and gives the reply with its status word. A review blocks it until it is answered."""
-        return bytes.fromhex(self._request("POST", "/apdu", {"data": command.hex()})["data"])
-
-    def exchanges(self, *, after: int | None = None) -> list[Exchange]:
-        """The last commands and replies, in words."""
-        return cast(list[Exchange], self._request("GET", "/hollowkey/exchanges", after=after)["exchanges"])
-
-    def _control(self, name: str, **body: object) -> _State:
-        return cast(_State, self._request("POST", f"/hollowkey/{name}", _given(body)))
-
-    def _request(self, method: str, route: str, body: object = None, **query: object) -> Any:
-        with closing(HTTPConnection(_HOST, self.api_port)) as connection:
-            try:
-                content = None if body is None else json.dumps(body)
-                connection.request(method, f"{route}?{urlencode(_given(query))}", content)
-                response = connection.getresponse()
-                reply = response.read().decode()
-            except (OSError, HTTPException) as error:
-                raise Error(f"{method} {route}: no reply came; the device was unplugged, reset or closed") from error
-        if response.status == 200:
-            return json.loads(reply)
-        cause = json.loads(reply)["error"] if reply.startswith('{"error"') else reply.strip()
-        raise Error(f"{method} {route}: {cause}")
+def _fail_for(unmet: list[str]) -> None:
+    if unmet:
+        raise Error("\n".join(f"unmet answer: {text}" for text in unmet))
 
 
-class Ledger(_Device[LedgerState]):
+class Ledger(Device[LedgerState]):
     """A virtual Ledger with `app` open, on free loopback ports. The options are the flags of `hollowkey emulate`.
 
-    A method that waits raises `Error` after a pause of `wait_ms`, 5000 by default.
+    A method that waits raises `Error` after a pause of `wait_ms`, 3000 by default.
     """
 
     def __init__(
@@ -91,48 +36,76 @@ class Ledger(_Device[LedgerState]):
         passphrase: str | None = None,
         review: ReviewMode = "ask",
         expert: bool = False,
+        blind_signing: bool = False,
         app_version: str | None = None,
         apdu_port: int = 0,
         api_port: int = 0,
+        listen: str | None = None,
+        allow_origin: str | Sequence[str] = (),
+        allow_host: str | Sequence[str] = (),
         trace: bool = False,
     ) -> None:
-        serving = {"apdu_port": apdu_port, "api_port": api_port, "trace": trace}
-        super().__init__(
-            app, seed, passphrase=passphrase, review=review, expert=expert, app_version=app_version, **serving
-        )
+        serving = {"apdu_port": apdu_port, "api_port": api_port, "listen": listen, "trace": trace}
+        guests = {"allow_origin": allow_origin, "allow_host": allow_host}
+        settings = {"review": review, "expert": expert, "blind_signing": blind_signing, "app_version": app_version}
+        super().__init__(app, seed, {"passphrase": passphrase, **settings, **serving, **guests})
 
-    def will_approve(self) -> LedgerState:
-        """Has every screen of the open call, or else of the next, approved. It does not wait."""
-        return cast(LedgerState, self._request("POST", "/hollowkey/call/approve", wait="false"))
+    def close(self) -> None:
+        """Stops the device, and raises `Error` if an answer was not met and no method has said so yet."""
+        unmet = []
+        # If the device has gone already, its log has said what there was to say.
+        with suppress(Error):
+            if self._process.child.poll() is None:
+                self._send("POST", "/hollowkey/reset")
+                unmet = self._take_unmet_answers()
+        super().close()
+        _fail_for(unmet)
 
-    def will_reject(self, *, at: str | None = None) -> LedgerState:
+    def will_approve(self, *, queue: bool = False) -> LedgerState:
+        """Has every screen of the open call, or else of the next, approved. It does not wait.
+
+        With `queue` the answer goes after those that are waiting, where otherwise it would replace them.
+        """
+        return self._answer_ahead("approve", None, queue)
+
+    def will_reject(self, at: str | None = None, *, queue: bool = False) -> LedgerState:
         """Has the open call, or else the next, declined at its first question. It does not wait.
 
-        `at` names another question, by its title, or by its title and body joined by a space.
+        `at` names another question, by its title, or by its title and body joined by a space. If the call is
+        not declined, the next method or `close` raises `Error`.
         """
-        return cast(LedgerState, self._request("POST", "/hollowkey/call/reject", title=at, wait="false"))
+        return self._answer_ahead("reject", at, queue)
 
     def approve(self, *, wait_ms: int | None = None) -> Call:
         """As `will_approve`, but waits for the call to end. The wallet must run on another thread."""
-        return cast(Call, self._request("POST", "/hollowkey/call/approve", wait_ms=wait_ms))
+        return cast(Call, self._request("POST", "/hollowkey/call/approve", wait_ms=_limit(wait_ms)))
 
-    def reject(self, *, at: str | None = None, wait_ms: int | None = None) -> Call:
+    def reject(self, at: str | None = None, *, wait_ms: int | None = None) -> Call:
         """As `will_reject`, but waits for the call to end. The wallet must run on another thread."""
-        return cast(Call, self._request("POST", "/hollowkey/call/reject", title=at, wait_ms=wait_ms))
+        return cast(Call, self._request("POST", "/hollowkey/call/reject", title=at, wait_ms=_limit(wait_ms)))
 
     def call(self) -> Call:
         """The open call, or else the last."""
         return cast(Call, self._request("GET", "/hollowkey/call"))
 
+    def calls(self) -> list[Call]:
+        """The last 100 calls, oldest first."""
+        return cast(list[Call], self._request("GET", "/hollowkey/calls")["calls"])
+
+    def compare(self, transaction: bytes | str) -> Comparison:
+        """Sets the wallet's transaction, or its body, in bytes or hex, against what the device hashed last."""
+        digits = transaction if isinstance(transaction, str) else transaction.hex()
+        return cast(Comparison, self._request("POST", "/hollowkey/call/compare", {"hex": digits}))
+
     def review(self, *, wait_ms: int | None = None) -> Review:
         """Waits for a review, which is one step of a call, and leaves it on screen."""
-        return cast(Review, self._request("GET", "/hollowkey/review", wait_ms=wait_ms))
+        return cast(Review, self._request("GET", "/hollowkey/review", wait_ms=_limit(wait_ms)))
 
     def approve_review(self, *, wait_ms: int | None = None) -> Review:
-        return cast(Review, self._request("POST", "/hollowkey/review/approve", wait_ms=wait_ms))
+        return cast(Review, self._request("POST", "/hollowkey/review/approve", wait_ms=_limit(wait_ms)))
 
     def reject_review(self, *, wait_ms: int | None = None) -> Review:
-        return cast(Review, self._request("POST", "/hollowkey/review/reject", wait_ms=wait_ms))
+        return cast(Review, self._request("POST", "/hollowkey/review/reject", wait_ms=_limit(wait_ms)))
 
     def reviews(self) -> list[PastReview]:
         return cast(list[PastReview], self._request("GET", "/hollowkey/reviews")["reviews"])
@@ -171,22 +144,40 @@ class Ledger(_Device[LedgerState]):
         fault: Literal["status", "delay", "no-reply", "lock", "unplug"],
         *,
         nth: int = 1,
+        command: bytes | str | None = None,
         status: str | None = None,
         ms: int | None = None,
     ) -> LedgerState:
-        """Makes the `nth` next command go wrong. A `status` fault takes four hex digits, and a `delay` takes `ms`."""
-        return self._control("faults", fault=fault, nth=nth, status=status, ms=ms)
+        """Makes the `nth` next command go wrong. A `status` fault takes four hex digits, and a `delay` takes `ms`.
+
+        Only commands that start with `command` are counted; without it, all but polls for the open app.
+        """
+        prefix = command.hex() if isinstance(command, bytes) else command
+        return self._control("faults", fault=fault, nth=nth, command=prefix, status=status, ms=ms)
 
     def set_random(self, data: bytes) -> LedgerState:
         """Sets the next random bytes that the device draws."""
         return self._control("random", hex=data.hex())
 
     def reset(self) -> LedgerState:
-        """Back to the starting state, with no history, faults or automation."""
-        return self._control("reset")
+        """Back to the starting state, with no history, answers, faults or automation."""
+        # It resets even if it then fails, so that one test's mistake does not spoil the next.
+        state = self._send("POST", "/hollowkey/reset")
+        self._require_answers_met()
+        return cast(LedgerState, state)
+
+    def _answer_ahead(self, answer: str, title: str | None, queue: bool) -> LedgerState:
+        query = {"title": title, "wait": "false", "queue": "true" if queue else None}
+        return cast(LedgerState, self._request("POST", f"/hollowkey/call/{answer}", None, **query))
+
+    def _take_unmet_answers(self) -> list[str]:
+        return cast(list[str], self._send("POST", "/hollowkey/unmet-answers")["unmet_answers"])
+
+    def _require_answers_met(self) -> None:
+        _fail_for(self._take_unmet_answers())
 
 
-class Card(_Device[CardState]):
+class Card(Device[CardState]):
     """A virtual Cryptnox card, on free loopback ports. The options are the flags of `hollowkey emulate`.
 
     Unless it is `blank`, its PIN is 1234 and its PUK ABCDEF123456.
@@ -202,11 +193,16 @@ class Card(_Device[CardState]):
         state: str | os.PathLike[str] | None = None,
         apdu_port: int = 0,
         api_port: int = 0,
+        listen: str | None = None,
+        allow_origin: str | Sequence[str] = (),
+        allow_host: str | Sequence[str] = (),
         trace: bool = False,
     ) -> None:
-        serving = {"apdu_port": apdu_port, "api_port": api_port, "trace": trace}
+        serving = {"apdu_port": apdu_port, "api_port": api_port, "listen": listen, "trace": trace}
+        guests = {"allow_origin": allow_origin, "allow_host": allow_host}
         file = None if state is None else os.fspath(state)
-        super().__init__("cryptnox", seed, passphrase=passphrase, vpcd=vpcd, blank=blank, state=file, **serving)
+        settings = {"vpcd": vpcd, "blank": blank, "state": file}
+        super().__init__("cryptnox", seed, {"passphrase": passphrase, **settings, **serving, **guests})
 
     def remove(self) -> CardState:
         return self._control("remove")

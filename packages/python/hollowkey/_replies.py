@@ -36,6 +36,25 @@ class Call(TypedDict):
     """None while it is open."""
     cause: str | None
     """Why it did not complete."""
+    remedy: NotRequired[str]
+    """The change in the wallet that would make it pass, where there is one."""
+    unmet_answer: NotRequired[str]
+    """What happened instead, if the answer was to decline it and it was not declined."""
+    hashed: NotRequired[str]
+    """The bytes that the device hashed for a Cardano transaction, in hex."""
+    hashed_omitted: NotRequired[int]
+    """How many bytes were hashed, if they were too many to keep."""
+
+
+class Comparison(TypedDict):
+    same: bool
+    difference: NotRequired[str]
+    """Where the two differ, what each has there, and what to do."""
+
+
+class PendingAnswer(TypedDict):
+    answer: Literal["approve", "reject"]
+    title: NotRequired[str]
 
 
 class Exchange(TypedDict):
@@ -44,6 +63,7 @@ class Exchange(TypedDict):
     reply: str
     status: str | None
     cause: str | None
+    remedy: str | None
     pending: bool
 
 
@@ -55,10 +75,12 @@ class LedgerState(TypedDict):
     locked: bool
     plugged_in: bool
     expert: bool
+    blind_signing: bool
     review_mode: ReviewMode
     review: Review | None
     has_call: bool
     screen: list[str]
+    answers: list[PendingAnswer]
     faults: list[dict[str, Any]]
 
 
