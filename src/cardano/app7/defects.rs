@@ -1,13 +1,25 @@
 //! The firmware's defects. Every one is kept on purpose: a wallet that would trip over it on a real
 //! device must trip here.
 
-use crate::cardano::common::address::{Address, Credential, header};
+use crate::cardano::common::address::{Address, Credential};
 use crate::cardano::common::class::KeyClass;
+use crate::cardano::common::keys::KeyAt;
+use crate::cardano::common::rules::byron::{self, Reading};
+use crate::cardano::common::rules::paths::Classes;
 use crate::cardano::common::wire::{AddressRequest, Kind, Staking};
 use crate::keys::DerivationPath;
 use crate::ledger::{Stop, require};
 
 // Bad data that is accepted.
+
+/// A payment role is judged by its lowest byte. The multisig DRep key came with a later version.
+pub const CLASSES: Classes =
+    Classes(|path| KeyClass::by_lowest_byte(path).filter(|&class| class != KeyClass::MultisigDRep));
+
+/// Lengths inside a Byron address are not compared with what they hold, and one magic is missed out.
+pub fn byron_magic(address: &[u8]) -> Result<u32, Stop> {
+    byron::magic(address, Reading { checks_lengths: false, last_magic: u32::MAX - 1 })
+}
 
 /// Counts come as 32 bits and are kept in 16, before any check: 65,537 means 1.
 pub fn cut_count(count: u32) -> u16 {
@@ -16,15 +28,23 @@ pub fn cut_count(count: u32) -> u16 {
 
 /// A reward address with a key hash slips past the policy, and the hash is then read as the memory of
 /// a path: five indices and a count. Any other address is returned as it is.
-pub fn read_hash_as_path(request: &AddressRequest) -> Result<AddressRequest, Stop> {
+fn read_hash_as_path(request: &AddressRequest) -> Result<AddressRequest, Stop> {
     let (Kind::RewardKey, Staking::Credential(Credential::KeyHash(hash))) = (request.kind, &request.staking)
     else {
         return Ok(request.clone());
     };
     let words: Vec<u32> = hash.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
-    let spells_stake_key = words[5] == 5 && KeyClass::classify(&words[..5]) == Some(KeyClass::Stake);
+    let spells_stake_key = words[5] == 5 && KeyClass::by_lowest_byte(&words[..5]) == Some(KeyClass::Stake);
     require!(spells_stake_key, reset, "a reward address had a key hash in place of its stake path");
     Ok(AddressRequest::reward(request.network, Credential::Path(words[..5].into())))
+}
+
+/// The address of a request that the policy has let through, odd staking parts and all.
+pub fn address(request: &AddressRequest, key_at: KeyAt<'_>) -> Result<Address, Stop> {
+    let slipped =
+        matches!((request.kind, &request.staking), (Kind::BaseWithStakeScript, Staking::Pointer(_)));
+    require!(!slipped, reset, "a base address had a pointer in place of its stake script");
+    Ok(read_hash_as_path(request)?.address(key_at))
 }
 
 // Valid requests that reset the device.
@@ -48,18 +68,6 @@ pub fn unusual_path_in_delegation(path: &DerivationPath) -> Stop {
     Stop::reset(format_args!(
         "the app cannot delegate votes to a path that it finds unusual, as it does {path}"
     ))
-}
-
-/// The text must fit the buffer of a screen.
-pub fn address_must_fit(address: &Address) -> Result<(), Stop> {
-    let is_byron = address.0.first().is_some_and(|first| first >> 4 == header::BYRON);
-    let (length, limit) = (address.0.len(), if is_byron { 109 } else { 65 });
-    require!(
-        length <= limit,
-        reset,
-        "the address has {length} bytes, and the app cannot show more than {limit}"
-    );
-    Ok(())
 }
 
 /// An output's address is stored over its asset counters, of two bytes each, from byte 76 on. The app

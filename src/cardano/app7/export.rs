@@ -1,13 +1,14 @@
 //! The instructions for keys and addresses.
 
+use super::defects::CLASSES;
 use super::screens;
 use crate::apdu::Command;
 use crate::cardano::common::class::KeyClass;
 use crate::cardano::common::keys::Keys;
-use crate::cardano::common::rules::paths;
+use crate::cardano::common::rules::paths::as_reset;
 use crate::cardano::common::rules::review::{self, Decision};
 use crate::cardano::common::wire::{
-    AddressAction, AddressRequest, KeyRequest, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY, parse,
+    AddressAction, AddressRequest, KeyRequest, MAX_BULK, P1_FIRST_KEY, P1_NEXT_KEY, parse, read_path,
 };
 use crate::ledger::{Answered, Settings, Stop, Turn, require};
 
@@ -37,11 +38,9 @@ pub fn key(due: Option<u32>, command: Command<'_>, keys: &mut Keys, turn: &mut T
             (Export::Bulk, more)
         }
     };
-    let class = paths::class_of(&path).map_err(|cause| match (due, export) {
-        (None, Export::Bulk) => {
-            Stop::reset(cause).within("the first path of an approved bulk export is denied")
-        }
-        _ => Stop::denied(cause),
+    let class = CLASSES.of(&path).map_err(|stop| match (due, export) {
+        (None, Export::Bulk) => as_reset(stop).within("the first path of an approved bulk export is denied"),
+        _ => stop,
     })?;
 
     screens::key(turn, class, &path, review_of_key(class, &path, export, turn.settings));
@@ -61,10 +60,10 @@ fn review_of_key(class: KeyClass, path: &[u32], export: Export, settings: Settin
 
 pub fn address(command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
     require!(command.p2 == 0, bad_parameters, "an address request needs P2 00");
-    let request = parse(command.data, AddressRequest::read)?;
+    let request = parse(command.data, |data| AddressRequest::read(data, read_path))?;
     let action = AddressAction::from_p1(command.p1)
         .ok_or_else(|| Stop::bad_parameters("an address request needs P1 01 or 02"))?;
-    paths::check_address(&request)?;
+    CLASSES.check_address(&request)?;
     let decision = review::for_address(&request, action, turn.settings);
 
     let address = keys.address(&request)?;

@@ -6,16 +6,14 @@
 use blake2::digest::consts::U28;
 use blake2::{Blake2b, Digest};
 
-use super::cbor::Cbor;
-use super::fields::{assert_data, clean_text, no_such_message, sized};
-use super::{defects, format};
+use super::defects::{self, CLASSES};
+use super::fields::{assert_data, no_such_message, sized};
 use crate::apdu::Command;
-use crate::cardano::common::address::Credential;
-use crate::cardano::common::class::KeyClass;
+use crate::cardano::common::fields::clean_text;
+use crate::cardano::common::format;
 use crate::cardano::common::keys::Keys;
-use crate::cardano::common::rules::paths::{self, check_address, class_of};
-use crate::cardano::common::wire::{AddressRequest, Kind, Staking, parse, read_path};
-use crate::keys::DerivationPath;
+use crate::cardano::common::message::Start;
+use crate::cardano::common::wire::{AddressRequest, parse, read_path};
 use crate::ledger::fields::{bytes, unknown};
 use crate::ledger::{Answered, Fields, Stop, Turn, require};
 
@@ -29,15 +27,6 @@ enum Step {
     Start,
     Chunk,
     Confirm,
-}
-
-struct Start {
-    length: u32,
-    path: DerivationPath,
-    is_hashed: bool,
-    is_ascii: bool,
-    /// With none, the address field is the hash of the signing key.
-    address: Option<AddressRequest>,
 }
 
 pub struct Message {
@@ -81,7 +70,7 @@ fn read_start(data: &mut Fields<'_>) -> Result<Start, Stop> {
         is_hashed: boolean(data, "the byte that says whether it is hashed")?,
         is_ascii: boolean(data, "the byte that says whether it is ASCII")?,
         address: match data.u8("the kind of address field")? {
-            1 => Some(AddressRequest::read(data)?),
+            1 => Some(AddressRequest::read(data, read_path)?),
             2 => None,
             code => return Err(unknown("the kind of address field", code)),
         },
@@ -94,11 +83,7 @@ fn read_chunk<'a>(data: &mut Fields<'a>) -> Result<&'a [u8], Stop> {
 
 pub fn describe(command: Command<'_>) -> Result<String, Stop> {
     Ok(match Step::of(command)? {
-        Step::Start => {
-            let Start { length, path, is_hashed, .. } = parse(command.data, read_start)?;
-            let what = if is_hashed { "the hash of a message" } else { "a message" };
-            format!("start to sign {what} of {} with {path}", bytes(length as usize))
-        }
+        Step::Start => parse(command.data, read_start)?.to_string(),
         Step::Chunk => format!("{} of the message", bytes(parse(command.data, read_chunk)?.len())),
         Step::Confirm => "confirm and sign the message".into(),
     })
@@ -122,7 +107,7 @@ fn answer(
     match (Step::of(command)?, open) {
         (Step::Start, open) => {
             let start = parse(command.data, read_start)?;
-            judge(&start)?;
+            start.check(CLASSES)?;
             let address_field = show_start(&start, keys, turn)?;
             let chunks = open.map(|message| message.chunks).unwrap_or_default();
             let message =
@@ -138,28 +123,12 @@ fn answer(
     }
 }
 
-fn judge(Start { path, address, .. }: &Start) -> Result<(), Stop> {
-    use KeyClass::{Account, ByronAccount, MultisigAccount, Vote, VoteAccount};
-    let class = class_of(path).map_err(Stop::denied)?;
-    let may_sign = !matches!(class, Account | ByronAccount | MultisigAccount | VoteAccount | Vote);
-    require!(may_sign, denied, "{path} is {}, which may not sign one", paths::describe(class));
-
-    let Some(request) = address else { return Ok(()) };
-    match (request.kind, &request.staking, request.type_byte()) {
-        (Kind::RewardKey, Staking::Credential(Credential::KeyHash(_)), _) => Ok(()),
-        (_, _, 0x0 | 0x2 | 0x6 | 0xe) => check_address(request),
-        (_, _, other) => Err(Stop::denied(format_args!(
-            "the address field has type {other:02X}, and may have 00, 02, 06 or 0E"
-        ))),
-    }
-}
-
 /// Gives the address field, which the firmware works out only when its screen is due.
 fn show_start(start: &Start, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
     turn.ask(if start.is_hashed { "Sign hashed" } else { "Sign non-hashed" }, "message? (CIP-8)");
     turn.show("Signing path", start.path.to_string());
     if let Some(request) = &start.address {
-        let address = keys.address(&defects::read_hash_as_path(request)?)?;
+        let address = keys.address(request)?;
         turn.show("Address field", format::address(&address)?);
         return Ok(address.0);
     }
@@ -213,8 +182,6 @@ impl Message {
     }
 
     fn sign(self, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
-        const ALGORITHM: u64 = 1;
-        const EDDSA: i128 = -8;
         let hash = self.hash.finalize();
         let payload = match &self.chunks {
             _ if self.start.is_hashed => &hash[..],
@@ -224,12 +191,8 @@ impl Message {
         turn.show("Message hash", hex::encode(hash));
         turn.ask("Sign", "message?");
 
-        let (mut header, mut signed, mut field) = (Cbor::new(), Cbor::new(), self.address_field);
-        header.map(2).uint(ALGORITHM).int(EDDSA).text("address").bytes(&field);
-        signed.array(4).text("Signature1").bytes(header.written()).bytes(&[]).bytes(payload);
-        let (path, field_length) = (&self.start.path, field.len() as u32);
-        field.resize(ADDRESS_FIELD_ROOM, 0);
-        let signature = keys.sign(path, signed.written());
-        Ok([&signature[..], keys.at(path).public_key(), &field_length.to_be_bytes(), &field].concat())
+        let mut reply = self.start.sign(&self.address_field, payload, keys);
+        reply.resize(reply.len() + ADDRESS_FIELD_ROOM - self.address_field.len(), 0);
+        Ok(reply)
     }
 }

@@ -1,12 +1,9 @@
 //! The virtual Cardano app, version 7.2.1. This file says which instruction runs. Each has a file, and
 //! transactions a folder.
 
-mod cbor;
 mod defects;
-mod destination;
 mod export;
 mod fields;
-mod format;
 mod message;
 mod narrate;
 mod opcert;
@@ -16,8 +13,10 @@ mod transaction;
 mod vote;
 mod witness;
 
+use self::defects::CLASSES;
 pub(super) use self::narrate::DIALECT;
 use super::common::keys::Keys;
+use super::common::script::Script;
 use super::common::wire::{
     APP_NAME, INS_ADDRESS, INS_KEY, INS_MESSAGE, INS_OPCERT, INS_SCRIPT, INS_TRANSACTION, INS_VOTE,
 };
@@ -33,7 +32,7 @@ pub const VERSION: Version = Version::new(7, 2, 1);
 
 /// The virtual Cardano app, holding the keys of `seed`.
 pub fn app(seed: &Seed) -> App {
-    App(Box::new(CardanoApp { keys: Keys::new(seed), call: Call::Idle }))
+    App(Box::new(CardanoApp { keys: Keys::new(seed, CLASSES, defects::address), call: Call::Idle }))
 }
 
 struct CardanoApp {
@@ -48,7 +47,7 @@ enum Call {
     Idle,
     /// With the number of keys to come.
     BulkExport(u32),
-    Script(script::Script),
+    Script(Script),
     Transaction(Box<transaction::Transaction>),
     Vote(vote::Vote),
     Message(Box<message::Message>),

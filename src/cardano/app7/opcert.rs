@@ -1,21 +1,14 @@
 //! A stake pool's operational certificate: one message, signed by the pool's cold key.
 
+use super::defects::CLASSES;
 use super::fields::no_such_message;
 use crate::apdu::Command;
 use crate::cardano::common::class::KeyClass;
 use crate::cardano::common::keys::Keys;
-use crate::cardano::common::rules::paths::require_class;
+use crate::cardano::common::opcert::Certificate;
 use crate::cardano::common::wire::{parse, read_path};
-use crate::keys::DerivationPath;
 use crate::keys::text::bech32;
 use crate::ledger::{Stop, Turn};
-
-struct Certificate {
-    kes_key: [u8; 32],
-    period: u64,
-    counter: u64,
-    path: DerivationPath,
-}
 
 fn read(command: Command<'_>) -> Result<Certificate, Stop> {
     if (command.p1, command.p2) != (0, 0) {
@@ -32,8 +25,7 @@ fn read(command: Command<'_>) -> Result<Certificate, Stop> {
 }
 
 pub fn describe(command: Command<'_>) -> Result<String, Stop> {
-    let Certificate { period, counter, path, .. } = read(command)?;
-    Ok(format!("sign operational certificate {counter}, for KES period {period}, with {path}"))
+    Ok(read(command)?.to_string())
 }
 
 pub fn handle(command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
@@ -41,20 +33,20 @@ pub fn handle(command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Res
 }
 
 fn answer(command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
-    let Certificate { kes_key, period, counter, path } = read(command)?;
-    require_class(&path, KeyClass::PoolCold)?;
+    let certificate = read(command)?;
+    let Certificate { kes_key, period, counter, path } = &certificate;
+    CLASSES.require(path, KeyClass::PoolCold)?;
 
-    if !KeyClass::PoolCold.is_usual(&path) {
+    if !KeyClass::PoolCold.is_usual(path) {
         turn.warn();
     }
     turn.ask("Start new", "operational certificate?");
     turn.show("Pool cold key path", path.to_string());
-    turn.show("Pool ID", bech32("pool", &keys.hash(&path)?));
-    turn.show("KES public key", bech32("kes_vk", &kes_key));
+    turn.show("Pool ID", bech32("pool", &keys.hash(path)?));
+    turn.show("KES public key", bech32("kes_vk", kes_key));
     turn.show("KES period", period.to_string());
     turn.show("Issue counter", counter.to_string());
     turn.ask("Confirm", "operational certificate?");
 
-    // The two numbers are signed in the opposite order to the one that they came in.
-    Ok(keys.sign(&path, &[&kes_key[..], &counter.to_be_bytes(), &period.to_be_bytes()].concat()).into())
+    Ok(certificate.sign(keys).into())
 }

@@ -2,12 +2,12 @@
 
 use blake2::{Blake2b256, Digest};
 
+use super::defects::CLASSES;
 use super::fields::{assert_data, no_such_message};
 use super::witness;
 use crate::apdu::Command;
 use crate::cardano::common::class::KeyClass;
 use crate::cardano::common::keys::Keys;
-use crate::cardano::common::rules::paths::require_class;
 use crate::cardano::common::wire::{parse, read_path};
 use crate::keys::DerivationPath;
 use crate::ledger::fields::bytes;
@@ -128,7 +128,7 @@ fn answer(open: Option<Vote>, command: Command<'_>, keys: &mut Keys, turn: &mut 
             Ok((hash.into(), Some(Vote::Confirmed(hash))))
         }
         (Message::Witness(path), Some(Vote::Confirmed(hash))) => {
-            require_class(&path, KeyClass::Vote)?;
+            CLASSES.require(&path, KeyClass::Vote)?;
             witness::show(turn, &path);
             Ok((keys.sign(&path, &hash).into(), None))
         }

@@ -4,7 +4,7 @@ mod policy;
 mod screens;
 
 use super::common::address::Address;
-use super::common::keys::Keys;
+use super::common::keys::{KeyAt, Keys};
 use super::common::narrate;
 use super::common::wire::{
     APP_NAME, AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, Kind, Staking, read_path,
@@ -27,7 +27,7 @@ const RELEASE_FLAGS: u8 = 0;
 /// The virtual Cardano app 8, holding the keys of `seed`. It gives keys and addresses, and does not
 /// sign. It follows a reading of the app's source, not a recording, and its screens are approximate.
 pub fn app_8(seed: &Seed) -> App {
-    App(Box::new(App8 { keys: Keys::new(seed) }))
+    App(Box::new(App8 { keys: Keys::new(seed, policy::CLASSES, make_address) }))
 }
 
 struct App8 {
@@ -87,7 +87,7 @@ impl App8 {
         let mut data = Fields::new(command.data, ByteOrder::Big);
         let path = read_path(&mut data, "the path").map_err(with_status(status::ISO_BAD_PATH))?;
         require_end(&data).map_err(no_bulk)?;
-        let class = policy::class_of(&path)?;
+        let class = policy::CLASSES.of(&path).map_err(with_status(status::ISO_DENIED))?;
 
         screens::key(turn, class, &path, policy::for_key(class, &path, turn.settings));
         Ok(self.keys.at(&path).to_bytes().into())
@@ -98,26 +98,26 @@ impl App8 {
             Stop::refused(status::ISO_BAD_PARAMETERS, "an address request needs P1 01 or 02, and P2 00")
         })?;
         let mut data = Fields::new(command.data, ByteOrder::Big);
-        let request = AddressRequest::read(&mut data).map_err(with_status(status::ISO_BAD_ADDRESS))?;
+        let request =
+            AddressRequest::read(&mut data, read_path).map_err(with_status(status::ISO_BAD_ADDRESS))?;
         require_end(&data)?;
         let decision =
             policy::for_address(&request, action, turn.settings).map_err(with_status(status::ISO_DENIED))?;
 
-        let address = self.address(&request);
+        let address = self.keys.address(&request)?;
         screens::address(turn, &request, &address, action, decision);
         Ok(if action == AddressAction::Return { address.0 } else { Vec::new() })
     }
+}
 
-    fn address(&mut self, request: &AddressRequest) -> Address {
-        let key_at = |path: &_| self.keys.at(path);
-        let (Kind::BaseWithStakeScript, Staking::Pointer(_)) = (request.kind, &request.staking) else {
-            return request.address(key_at);
-        };
-        // A pointer address under a base address's header: a slip of the firmware's, kept on purpose.
-        let mut malformed = AddressRequest { kind: Kind::Pointer, ..request.clone() }.address(key_at);
-        malformed.0[0] = request.type_byte() << 4 | request.network.id;
-        malformed
-    }
+fn make_address(request: &AddressRequest, key_at: KeyAt<'_>) -> Result<Address, Stop> {
+    let (Kind::BaseWithStakeScript, Staking::Pointer(_)) = (request.kind, &request.staking) else {
+        return Ok(request.address(key_at));
+    };
+    // A pointer address under a base address's header: a slip of the firmware's, kept on purpose.
+    let mut malformed = AddressRequest { kind: Kind::Pointer, ..request.clone() }.address(key_at);
+    malformed.0[0] = request.type_byte() << 4 | request.network.id;
+    Ok(malformed)
 }
 
 fn require_bare(command: Command<'_>) -> Result<(), Stop> {

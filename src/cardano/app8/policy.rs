@@ -1,15 +1,12 @@
 //! What app 8 denies, and what it asks its user before it answers.
 
 use crate::cardano::common::class::KeyClass;
-use crate::cardano::common::rules::paths;
+use crate::cardano::common::rules::paths::Classes;
 use crate::cardano::common::rules::review::{self, Decision};
 use crate::cardano::common::wire::{AddressAction, AddressRequest, Kind, Staking};
-use crate::keys::DerivationPath;
-use crate::ledger::{Settings, Stop, require, status};
+use crate::ledger::{Settings, Stop, require};
 
-pub(super) fn class_of(path: &DerivationPath) -> Result<KeyClass, Stop> {
-    KeyClass::of(path).map_err(|refusal| Stop::refused(status::ISO_DENIED, paths::unknown_path(&refusal)))
-}
+pub(super) const CLASSES: Classes = Classes(KeyClass::by_lowest_byte);
 
 pub(super) fn for_key(class: KeyClass, path: &[u32], settings: Settings) -> Decision {
     use KeyClass::*;
@@ -27,7 +24,7 @@ pub(super) fn for_address(
     action: AddressAction,
     settings: Settings,
 ) -> Result<Decision, Stop> {
-    paths::check_address(request)?;
+    CLASSES.check_address(request)?;
     let let_through_by_7 =
         matches!((request.kind, &request.staking), (Kind::RewardScript, Staking::Pointer(_)));
     require!(!let_through_by_7, denied, "an address of type 0F cannot have a pointer as its staking part");

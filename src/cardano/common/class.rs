@@ -53,33 +53,33 @@ pub enum KeyClass {
 impl KeyClass {
     /// The class of `path`, or why every version of the app denies it.
     pub fn of(path: &[u32]) -> Result<Self, Refusal> {
-        Self::classify_for_app_8(path).ok_or_else(|| refusal(path))
+        Self::by_lowest_byte(path).ok_or_else(|| refusal(path))
     }
 
-    pub(crate) fn classify_for_app_8(path: &[u32]) -> Option<Self> {
-        match path {
-            [MULTISIG, COIN, HARDENED..=u32::MAX, 3, ..HARDENED] => Some(Self::MultisigDRep),
-            _ => Self::classify(path),
-        }
+    /// The class of `path` when a payment role is judged by its lowest byte, so that 256 and 0' pass.
+    pub(crate) fn by_lowest_byte(path: &[u32]) -> Option<Self> {
+        Self::exactly(path).or_else(|| {
+            let [purpose, coin, account, role, index] = *path else { return None };
+            Self::exactly(&[purpose, coin, account, role & 0xff, index])
+                .filter(|class| matches!(class, Self::Payment | Self::ByronPayment | Self::MultisigPayment))
+        })
     }
 
-    /// The class of `path` on app 7.2.1.
-    pub(crate) fn classify(path: &[u32]) -> Option<Self> {
+    pub(crate) fn exactly(path: &[u32]) -> Option<Self> {
         let [purpose, COIN, HARDENED..=u32::MAX, ..] = *path else { return None };
-        // For payment keys the firmware looks at the role's lowest byte alone, so 256 and 0' pass.
-        let is_payment = |role: u32, last_role: u8| role as u8 <= last_role;
         Some(match (purpose, &path[3..]) {
             (SHELLEY, []) => Self::Account,
-            (SHELLEY, &[role, _]) if is_payment(role, 1) => Self::Payment,
+            (SHELLEY, [0 | 1, _]) => Self::Payment,
             (SHELLEY, [2, ..HARDENED]) => Self::Stake,
             (SHELLEY, [3, ..HARDENED]) => Self::DRep,
             (SHELLEY, [4, ..HARDENED]) => Self::CommitteeCold,
             (SHELLEY, [5, ..HARDENED]) => Self::CommitteeHot,
             (BYRON, []) => Self::ByronAccount,
-            (BYRON, &[role, _]) if is_payment(role, 1) => Self::ByronPayment,
+            (BYRON, [0 | 1, _]) => Self::ByronPayment,
             (MULTISIG, []) => Self::MultisigAccount,
-            (MULTISIG, &[role, ..HARDENED]) if is_payment(role, 0) => Self::MultisigPayment,
+            (MULTISIG, [0, ..HARDENED]) => Self::MultisigPayment,
             (MULTISIG, [2, ..HARDENED]) => Self::MultisigStake,
+            (MULTISIG, [3, ..HARDENED]) => Self::MultisigDRep,
             (VOTE, []) => Self::VoteAccount,
             (VOTE, [0, ..HARDENED]) => Self::Vote,
             (MINT, []) => Self::Mint,

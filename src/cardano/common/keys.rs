@@ -1,18 +1,25 @@
 use std::collections::HashMap;
 
 use super::address::{Address, Credential, Network};
-use super::rules::paths::class_of;
-use super::wire::{AddressRequest, Kind, Staking};
+use super::rules::paths::{Classes, as_reset};
+use super::wire::AddressRequest;
 use crate::keys::ed25519::{ExtendedKey, PrivateNode};
 use crate::keys::hash::blake2b224;
 use crate::keys::{DerivationPath, Seed};
-use crate::ledger::{Stop, require};
+use crate::ledger::Stop;
 
 const REMEMBERED_KEYS: usize = 1024;
+
+/// How an app makes an address that its policy has let through, given the key at each path. Each has
+/// its own slips with odd staking parts.
+pub type MakeAddress = fn(&AddressRequest, KeyAt<'_>) -> Result<Address, Stop>;
+pub type KeyAt<'a> = &'a mut dyn FnMut(&DerivationPath) -> ExtendedKey;
 
 /// The device's key tree. Tests ask for the same few keys again and again, and for runs of
 /// siblings, so both are remembered.
 pub(crate) struct Keys {
+    classes: Classes,
+    make_address: MakeAddress,
     master: PrivateNode,
     last_parent: (DerivationPath, PrivateNode),
     /// Boxed, so that a growing table leaves no copy of a key behind.
@@ -20,27 +27,24 @@ pub(crate) struct Keys {
 }
 
 impl Keys {
-    pub fn new(seed: &Seed) -> Self {
+    pub fn new(seed: &Seed, classes: Classes, make_address: MakeAddress) -> Self {
         let master = PrivateNode::ledger_master(seed);
-        Self { last_parent: (DerivationPath::default(), master.clone()), master, known: HashMap::new() }
+        let last_parent = (DerivationPath::default(), master.clone());
+        Self { classes, make_address, master, last_parent, known: HashMap::new() }
     }
 
     pub fn at(&mut self, path: &DerivationPath) -> ExtendedKey {
         self.node(path).public()
     }
 
-    /// Version 7.2.1 asserts that a path is in some class before it derives its key.
+    /// The firmware asserts that a path is in some class before it derives its key.
     pub fn hash(&mut self, path: &DerivationPath) -> Result<[u8; 28], Stop> {
-        class_of(path).map_err(Stop::reset)?;
+        self.classes.of(path).map_err(as_reset)?;
         Ok(blake2b224(self.at(path).public_key()))
     }
 
-    /// As version 7.2.1 derives it, once the policy has let it through.
     pub fn address(&mut self, request: &AddressRequest) -> Result<Address, Stop> {
-        let slipped =
-            matches!((request.kind, &request.staking), (Kind::BaseWithStakeScript, Staking::Pointer(_)));
-        require!(!slipped, reset, "a base address had a pointer in place of its stake script");
-        Ok(request.address(|path| self.at(path)))
+        (self.make_address)(request, &mut |path| self.at(path))
     }
 
     /// A path must be that of a stake key.

@@ -3,7 +3,7 @@
 use super::address::Address;
 use super::wire::{
     AddressAction, AddressRequest, INS_ADDRESS, INS_KEY, INS_OPCERT, INS_SCRIPT, INS_TRANSACTION, INS_VOTE,
-    KeyRequest, P1_FIRST_KEY, P1_NEXT_KEY, parse,
+    KeyRequest, P1_FIRST_KEY, P1_NEXT_KEY, parse, read_path,
 };
 use crate::apdu::Command;
 
@@ -21,7 +21,7 @@ pub fn command(command: Command<'_>) -> Option<String> {
             }
         }
         INS_ADDRESS => {
-            let request = parse(command.data, AddressRequest::read).ok()?;
+            let request = parse(command.data, |data| AddressRequest::read(data, read_path)).ok()?;
             let verb = match AddressAction::from_p1(command.p1)? {
                 AddressAction::Return => "return",
                 AddressAction::Show => "show",

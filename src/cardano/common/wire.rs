@@ -38,6 +38,9 @@ pub(crate) fn parse<'a, T>(
     Fields::whole(data, ByteOrder::Big, read)
 }
 
+/// How an app reads a path that has the given name.
+pub(crate) type ReadPath = fn(&mut Fields<'_>, &str) -> Result<DerivationPath, Stop>;
+
 pub(crate) fn read_path(data: &mut Fields<'_>, name: &str) -> Result<DerivationPath, Stop> {
     data.path(MAX_DEPTH, name)
 }
@@ -150,7 +153,7 @@ impl AddressRequest {
     /// The address that a wallet shows for a payment key: a base address with the account's stake
     /// key 2/0, or a Byron address. `None` for any other path.
     pub fn for_payment_key(network: Network, path: &DerivationPath) -> Option<Self> {
-        match KeyClass::classify(path)? {
+        match KeyClass::by_lowest_byte(path)? {
             KeyClass::ByronPayment => Some(Self::byron(network, path.clone())),
             KeyClass::Payment => {
                 let stake = DerivationPath::from(&path[..3]).join(&[2, 0]);
@@ -234,7 +237,7 @@ impl AddressRequest {
         Address::shelley(self.type_byte(), self.network, &payment, &staking)
     }
 
-    pub(crate) fn read(data: &mut Fields<'_>) -> Result<Self, Stop> {
+    pub(crate) fn read(data: &mut Fields<'_>, read_path: ReadPath) -> Result<Self, Stop> {
         let type_byte = data.u8("the address type")?;
         let kind = match type_byte {
             0x0 | 0x1 => Kind::BaseWithStakeKey,

@@ -1,12 +1,14 @@
 //! Items that take several messages: which is due next, and what each must have in view of the last.
 
-use super::item::{
-    Asset, Blob, FULL_CHUNK, Output, OutputFormat, OutputPart, PoolPart, RegistrationFormat, RegistrationPart,
-};
-use super::step::Step;
+use super::step::{FULL_CHUNK, Step};
 use crate::cardano::app7::defects;
-use crate::cardano::app7::fields::Key;
-use crate::cardano::common::address::{Network, header};
+use crate::cardano::common::address::Network;
+use crate::cardano::common::fields::Key;
+use crate::cardano::common::rules::certificate::check_reward_account;
+use crate::cardano::common::transaction::item::{
+    Asset, Blob, Output, OutputFormat, OutputPart, PoolPart, RegistrationFormat, RegistrationPart,
+};
+use crate::cardano::common::transaction::order::AssetOrder;
 use crate::ledger::{Stop, require};
 
 /// The groups and tokens of an output or of the mint, which must come in canonical order.
@@ -16,12 +18,12 @@ pub struct Assets {
     tokens_due: u16,
     /// Of the latest group.
     pub policy: [u8; 28],
-    last_name: Option<Vec<u8>>,
+    order: AssetOrder,
 }
 
 impl Assets {
     pub fn new(groups: u16) -> Self {
-        Self { groups, groups_begun: 0, tokens_due: 0, policy: [0; 28], last_name: None }
+        Self { groups, groups_begun: 0, tokens_due: 0, policy: [0; 28], order: AssetOrder::default() }
     }
 
     pub fn due(&self) -> Option<Step> {
@@ -34,26 +36,12 @@ impl Assets {
     pub fn take(&mut self, asset: &Asset<'_>) -> Result<(), Stop> {
         match *asset {
             Asset::Group { policy, tokens } => {
-                let follows = self.groups_begun == 0 || policy > self.policy;
-                require!(
-                    follows,
-                    bad_data,
-                    "the policy id {} is not greater than the one before",
-                    hex::encode(policy)
-                );
-                *self = Self {
-                    groups_begun: self.groups_begun + 1,
-                    tokens_due: tokens,
-                    policy,
-                    ..Self::new(self.groups)
-                };
+                self.order.group(&policy)?;
+                (self.groups_begun, self.tokens_due, self.policy) = (self.groups_begun + 1, tokens, policy);
             }
             Asset::Token { name, .. } => {
-                let follows =
-                    self.last_name.as_deref().is_none_or(|last| (name.len(), name) > (last.len(), last));
-                let rule = "shorter names come first, then smaller ones, each once";
-                require!(follows, bad_data, "the token name `{}` is out of order: {rule}", hex::encode(name));
-                (self.last_name, self.tokens_due) = (Some(name.into()), self.tokens_due - 1);
+                self.order.token(name)?;
+                self.tokens_due -= 1;
             }
         }
         Ok(())
@@ -176,19 +164,7 @@ impl PoolFlow {
             PoolPart::Counts { owners, relays } => {
                 (self.owners, self.relays) = (Tally::of(owners), Tally::of(relays))
             }
-            PoolPart::RewardAccount(Key::Foreign([first, ..])) => {
-                require!(
-                    first >> 4 >= header::REWARD,
-                    bad_data,
-                    "the reward account is not a reward address"
-                );
-                let (id, wanted) = (first & 0xf, network.id);
-                require!(
-                    id == wanted,
-                    bad_data,
-                    "the reward account is on network {id} and the transaction on network {wanted}"
-                );
-            }
+            PoolPart::RewardAccount(Key::Foreign(ref address)) => check_reward_account(address, network)?,
             PoolPart::Owner(ref key) => {
                 if let Key::Own(path) = key {
                     require!(

@@ -1,42 +1,54 @@
 //! A transaction, which comes one item a message and is never held whole.
 //!
 //! `stage` says which message may come. Each then goes through four steps that know little of each
-//! other: `parse`, `judge`, `encode` and `show`.
+//! other: `parse`, `judge`, the shared [`Body`], and `show`.
 
-mod encode;
 mod flow;
-mod item;
 mod judge;
-mod metadata;
 mod parse;
-mod plan;
 mod show;
 mod stage;
 mod step;
-mod words;
 
-use self::encode::Body;
-use self::item::{Asset, Item, OutputPart, RegistrationPart};
-use self::judge::{Judge, Memory};
-use self::metadata::Metadata;
-use self::plan::{Plan, Section};
+use self::judge::Judge;
 use self::show::Presenter;
 use self::stage::{Flow, Stage};
-use self::step::{P1_START, Step};
-pub use self::words::describe;
+use self::step::{P1_START, Step, has_messages, section_of};
 use super::defects::Spill;
-use super::destination::Destination;
 use super::fields::no_such_message;
 use crate::apdu::Command;
+use crate::cardano::common::destination::Destination;
 use crate::cardano::common::keys::Keys;
+use crate::cardano::common::transaction::body::Body;
+use crate::cardano::common::transaction::item::{Asset, Item, OutputPart, RegistrationPart};
+use crate::cardano::common::transaction::metadata::Metadata;
+use crate::cardano::common::transaction::plan::{Plan, Section};
+use crate::cardano::common::transaction::words;
 use crate::ledger::{Answered, Stop, Turn};
 
 pub struct Transaction {
     plan: Plan,
     stage: Stage,
-    memory: Memory,
+    judge: Judge,
     body: Body,
     metadata: Metadata,
+}
+
+pub fn describe(command: Command<'_>) -> Result<String, Stop> {
+    if command.p1 == P1_START {
+        return parse::start(command.data)
+            .map(|plan| words::start(&plan))
+            .map_err(|stop| stop.within("start"));
+    }
+    let section = section_of(command.p1).ok_or_else(|| no_such_message(command))?;
+    let step = Step::of(section, command.p2).ok_or_else(|| no_such_message(command))?;
+    let items = parse::items(section, step, command.data).map_err(|stop| stop.within(section.item_name()))?;
+    Ok(match &items[..] {
+        [Item::Voter(voter), vote] => {
+            format!("{} by {}", words::item(section, vote), words::credential(&voter.credential))
+        }
+        items => items.iter().map(|item| words::item(section, item)).collect(),
+    })
 }
 
 pub fn handle(
@@ -45,7 +57,7 @@ pub fn handle(
     keys: &mut Keys,
     turn: &mut Turn<'_>,
 ) -> Answered<Box<Transaction>> {
-    let (mut transaction, section) = match (command.p1, Section::of(command.p1), open) {
+    let (mut transaction, section) = match (command.p1, section_of(command.p1), open) {
         (P1_START, _, None) => {
             let transaction = Transaction::start(command, turn).map_err(|stop| stop.within("start"))?;
             return Ok((Vec::new(), Some(Box::new(transaction))));
@@ -73,8 +85,7 @@ impl Transaction {
         judge::start(&plan)?;
         show::start(&plan, turn);
         let (body, stage) = (Body::new(&plan), Stage::new(Section::Inputs));
-        let mut transaction =
-            Self { plan, stage, memory: Memory::default(), body, metadata: Metadata::new() };
+        let mut transaction = Self { plan, stage, judge: Judge::new(&plan), body, metadata: Metadata::new() };
         transaction.begin_section_after(None);
         Ok(transaction)
     }
@@ -82,8 +93,8 @@ impl Transaction {
     /// Moves to the next section that has messages, and writes those on the way. False if there is none.
     fn begin_section_after(&mut self, done: Option<Section>) -> bool {
         for section in self.plan.sections().filter(|&section| Some(section) > done) {
-            self.body.begin(&self.plan, section);
-            if section.p1().is_some() && self.plan.has(section) {
+            self.body.begin(section);
+            if has_messages(section) && self.plan.has(section) {
                 self.stage = Stage::new(section);
                 return true;
             }
@@ -100,19 +111,26 @@ impl Transaction {
         turn: &mut Turn<'_>,
     ) -> Result<(Step, Vec<u8>), Stop> {
         let step = self.stage.route(&self.plan, section, command)?;
-        let item = &parse::item(section, step, command.data)?;
+        let mut reply = Vec::new();
+        for item in parse::items(section, step, command.data)? {
+            reply = self.take(&item, keys, turn)?;
+        }
+        Ok((step, reply))
+    }
+
+    fn take(&mut self, item: &Item<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         self.stage.take(&self.plan, item)?;
-        let verdict = Judge { plan: &self.plan, memory: &mut self.memory }.item(&self.stage, item)?;
+        let verdict = self.judge.item(&self.stage, item)?;
         let reply = self.encode(item, keys)?;
         if verdict.shows(turn.settings) {
-            let has_datum_or_script = self.memory.has_seen_datum_or_script;
+            let has_datum_or_script = self.judge.has_seen_datum_or_script;
             Presenter { plan: &self.plan, body: &self.body, has_datum_or_script, keys, turn }
                 .item(&self.stage, item)?;
         }
         if let Some(cause) = self.spill_after(item) {
             turn.reset_after_reply(format!("{}: {cause}", self.stage));
         }
-        Ok((step, reply))
+        Ok(reply)
     }
 
     fn encode(&mut self, item: &Item<'_>, keys: &mut Keys) -> Result<Vec<u8>, Stop> {
@@ -127,7 +145,7 @@ impl Transaction {
             (Item::Registration(part), Flow::Registration(flow)) => {
                 self.metadata.add(part, flow.format, keys)?
             }
-            (_, flow) => self.body.add(&self.plan, flow, item, keys)?,
+            _ => self.body.add(item, keys)?,
         }
         Ok(Vec::new())
     }

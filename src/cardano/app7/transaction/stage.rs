@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::flow::{Assets, OutputFlow, PoolFlow, RegistrationFlow};
-use super::item::{Item, MintPart, OutputPart, PoolPart, RegistrationPart};
-use super::plan::{Plan, Section};
 use super::step::Step;
 use crate::apdu::Command;
 use crate::cardano::app7::fields::{assert_data, no_such_message};
+use crate::cardano::common::transaction::item::{Item, MintPart, OutputPart, PoolPart, RegistrationPart};
+use crate::cardano::common::transaction::plan::{Plan, Section};
 use crate::ledger::{Stop, require};
 
 pub struct Stage {

@@ -2,9 +2,43 @@
 
 use std::fmt;
 
-use super::plan::Section;
+use crate::cardano::common::transaction::plan::Section;
 
 pub const P1_START: u8 = 0x01;
+/// The most bytes of a datum or a script that one message carries.
+pub const FULL_CHUNK: u32 = 240;
+
+/// The sections that have messages of their own, by P1.
+const SECTIONS: [(u8, Section); 20] = [
+    (0x08, Section::AuxiliaryData),
+    (0x02, Section::Inputs),
+    (0x03, Section::Outputs),
+    (0x04, Section::Fee),
+    (0x05, Section::Ttl),
+    (0x06, Section::Certificates),
+    (0x07, Section::Withdrawals),
+    (0x09, Section::ValidityStart),
+    (0x0b, Section::Mint),
+    (0x0c, Section::ScriptDataHash),
+    (0x0d, Section::CollateralInputs),
+    (0x0e, Section::RequiredSigners),
+    (0x12, Section::CollateralReturn),
+    (0x10, Section::TotalCollateral),
+    (0x11, Section::ReferenceInputs),
+    (0x13, Section::Vote),
+    (0x15, Section::Treasury),
+    (0x16, Section::Donation),
+    (0x0a, Section::Confirm),
+    (0x0f, Section::Witnesses),
+];
+
+pub fn section_of(p1: u8) -> Option<Section> {
+    SECTIONS.into_iter().find_map(|(code, section)| (code == p1).then_some(section))
+}
+
+pub fn has_messages(section: Section) -> bool {
+    SECTIONS.iter().any(|&(_, listed)| listed == section)
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Step {

@@ -27,32 +27,61 @@ pub(crate) fn describe(class: KeyClass) -> &'static str {
     }
 }
 
-pub(crate) fn unknown_path(Refusal { path, reason, .. }: &Refusal) -> String {
-    format!("{path} is no path that the app knows: {reason}")
-}
+/// The paths that an app knows.
+#[derive(Clone, Copy)]
+pub struct Classes(pub fn(&[u32]) -> Option<KeyClass>);
 
-/// The class of `path`, or else the words for its having none.
-pub(crate) fn class_of(path: &DerivationPath) -> Result<KeyClass, String> {
-    KeyClass::classify(path).ok_or_else(|| match KeyClass::of(path) {
-        Err(refusal) => unknown_path(&refusal),
-        Ok(_) => format!("{path} is a path that only later versions of the app know"),
-    })
-}
+impl Classes {
+    /// Denies a path that is in no class.
+    pub fn of(self, path: &DerivationPath) -> Result<KeyClass, Stop> {
+        self.0(path).ok_or_else(|| Stop::denied(unknown_path(path)))
+    }
 
-/// The words for `path` not being of the class `wanted`, if it is not.
-pub(crate) fn expect_class(path: &DerivationPath, wanted: KeyClass) -> Result<(), String> {
-    match class_of(path)? {
-        class if class == wanted => Ok(()),
-        class => Err(format!("{path} is {}, where {} is needed", describe(class), describe(wanted))),
+    /// Denies a path of any other class than `wanted`.
+    pub fn require(self, path: &DerivationPath, wanted: KeyClass) -> Result<(), Stop> {
+        let class = self.of(path)?;
+        require!(
+            class == wanted,
+            denied,
+            "{path} is {}, where {} is needed",
+            describe(class),
+            describe(wanted)
+        );
+        Ok(())
+    }
+
+    /// Denies an address whose staking part does not suit its type, or with a key of the wrong class.
+    pub fn check_address(self, request: &AddressRequest) -> Result<(), Stop> {
+        check_staking(request)?;
+        self.check_address_paths(request)
+    }
+
+    pub fn check_address_paths(self, request: &AddressRequest) -> Result<(), Stop> {
+        request.paths().try_for_each(|(path, class)| self.require(path, class))
+    }
+
+    /// A minting key never is, whatever its number.
+    pub fn is_unusual_signer(self, path: &[u32]) -> bool {
+        self.0(path).is_some_and(|class| class != KeyClass::Mint && !class.is_usual(path))
     }
 }
 
-pub(crate) fn require_class(path: &DerivationPath, wanted: KeyClass) -> Result<(), Stop> {
-    expect_class(path, wanted).map_err(Stop::denied)
+fn unknown_path(path: &DerivationPath) -> String {
+    match KeyClass::of(path) {
+        Err(Refusal { reason, .. }) => format!("{path} is no path that the app knows: {reason}"),
+        Ok(_) => format!("{path} is a path that only later versions of the app know"),
+    }
 }
 
-/// Denies an address whose staking part does not suit its type, or with a key of the wrong class.
-pub(crate) fn check_address(request: &AddressRequest) -> Result<(), Stop> {
+/// For a rule that the firmware asserts where it should deny.
+pub fn as_reset(stop: Stop) -> Stop {
+    match stop {
+        Stop::Refused(_, cause) => Stop::Reset(cause),
+        other => other,
+    }
+}
+
+fn check_staking(request: &AddressRequest) -> Result<(), Stop> {
     let staking = match request.staking {
         Staking::None => "no staking part",
         Staking::Pointer(_) => "a pointer as its staking part",
@@ -62,11 +91,7 @@ pub(crate) fn check_address(request: &AddressRequest) -> Result<(), Stop> {
     };
     let type_byte = request.type_byte();
     require!(staking_is_allowed(request), denied, "an address of type {type_byte:02X} cannot have {staking}");
-    check_address_paths(request)
-}
-
-pub(crate) fn check_address_paths(request: &AddressRequest) -> Result<(), Stop> {
-    request.paths().try_for_each(|(path, class)| require_class(path, class))
+    Ok(())
 }
 
 pub(crate) fn staking_is_allowed(request: &AddressRequest) -> bool {

@@ -1,62 +1,31 @@
 //! The policy: whether an item is silent, shown, or denied, and why.
 
-mod byron;
 mod certificate;
 mod context;
 mod output;
 mod registration;
 
-pub use self::context::{Judge, Memory, Verdict};
-use super::item::{Item, Vote, VoterRole};
-use super::plan::{Mode, Plan, Section};
+pub use self::context::{Judge, Verdict};
 use super::stage::{Flow, Stage};
-use crate::cardano::app7::fields::Key;
-use crate::cardano::app7::{defects, witness};
-use crate::cardano::common::address::{Credential, Network};
+use crate::cardano::app7::defects::{self, CLASSES};
+use crate::cardano::common::address::Credential;
 use crate::cardano::common::class::KeyClass;
-use crate::cardano::common::rules::paths::{class_of, describe, require_class};
+use crate::cardano::common::rules::start;
+use crate::cardano::common::transaction::item::{Item, Voter};
+use crate::cardano::common::transaction::plan::{Mode, Plan, Section};
 use crate::keys::DerivationPath;
-use crate::ledger::{Stop, require};
+use crate::ledger::Stop;
 
 /// The start is always shown, unless it is denied.
 pub fn start(plan: &Plan) -> Result<(), Stop> {
-    use Section::*;
-    let (Network { id, magic }, mode, mainnet) = (plan.network, plan.mode, Network::MAINNET);
-    require!(
-        id != mainnet.id || magic == mainnet.magic,
-        denied,
-        "network 1 has the magic {}, not {magic}",
-        mainnet.magic
-    );
-
-    let only_for_plutus = [CollateralInputs, CollateralReturn, TotalCollateral, ReferenceInputs];
-    let not_with_a_pool = [Withdrawals, Mint, ScriptDataHash, RequiredSigners, Vote, Treasury, Donation];
-    if mode != Mode::Plutus
-        && let Some(section) = only_for_plutus.into_iter().find(|&section| plan.has(section))
-    {
-        return Err(Stop::denied(format_args!(
-            "it has {}, which needs Plutus mode, in {mode} mode",
-            section.name()
-        )));
-    }
-    if mode.registers_pool() {
-        let certificates = plan.count(Certificates);
-        require!(
-            certificates == 1,
-            denied,
-            "{mode} mode needs exactly one certificate, and there are {certificates}"
-        );
-        if let Some(section) = not_with_a_pool.into_iter().find(|&section| plan.has(section)) {
-            return Err(Stop::denied(format_args!("{mode} mode does not allow {}", section.name())));
-        }
-    }
-    Ok(())
+    start::check_magic(plan.network)?;
+    start::check_mode(plan)
 }
 
-impl Judge<'_> {
+impl Judge {
     pub fn item(&mut self, stage: &Stage, item: &Item<'_>) -> Result<Verdict, Stop> {
         use Verdict::{Expert, Shown, Silent};
-        let (plan, index) = (self.plan, stage.index.into());
+        let (plan, index) = (self.rules.plan, stage.index.into());
         Ok(match (item, &stage.flow) {
             (Item::Input(_), _) if plan.mode == Mode::Plutus => Expert,
             (Item::Input(_), _) => Silent,
@@ -73,11 +42,14 @@ impl Judge<'_> {
                 Expert
             }
             (Item::Withdrawal { credential, .. }, _) => {
-                self.check_authority(credential, KeyClass::Stake)?;
+                self.rules.check_authority(credential, KeyClass::Stake)?;
                 Expert
             }
-            (Item::RequiredSigner(key), _) => required_signer(key)?,
-            (Item::Vote(vote), _) => self.vote(vote)?,
+            (Item::RequiredSigner(key), _) => {
+                self.rules.check_required_signer(key)?;
+                Expert
+            }
+            (Item::Voter(voter), _) => self.voter(voter)?,
             (Item::Witness(path), _) => self.witness(path)?,
             (Item::Certificate(certificate), _) => self.certificate(certificate)?,
             (Item::Pool(part), Flow::Pool(pool)) => self.pool(part, pool)?,
@@ -90,62 +62,17 @@ impl Judge<'_> {
         })
     }
 
-    fn vote(&self, Vote { role, voter, .. }: &Vote<'_>) -> Result<Verdict, Stop> {
-        self.check_form(voter)?;
+    fn voter(&self, voter: &Voter) -> Result<Verdict, Stop> {
+        self.rules.check_form(&voter.credential)?;
         // In Plutus mode any key may vote in any role: a defect, kept on purpose.
-        if let (Mode::Ordinary, Credential::Path(path)) = (self.plan.mode, voter) {
-            let class = match role {
-                VoterRole::Committee => KeyClass::CommitteeHot,
-                VoterRole::DRep => KeyClass::DRep,
-                VoterRole::Pool => KeyClass::PoolCold,
-            };
-            require_class(path, class)?;
+        if let (Mode::Ordinary, Credential::Path(path)) = (self.rules.plan.mode, &voter.credential) {
+            CLASSES.require(path, voter.role.class())?;
         }
         Ok(Verdict::Shown)
     }
 
     fn witness(&mut self, path: &DerivationPath) -> Result<Verdict, Stop> {
-        use KeyClass::*;
-        use Mode::*;
-        let (class, mode) = (class_of(path).map_err(Stop::denied)?, self.plan.mode);
-        match (class, mode) {
-            (Payment | ByronPayment | Stake, Ordinary) => {
-                self.memory.check_account(path)?;
-                return Ok(if witness::is_unusual(path) { Verdict::Shown } else { Verdict::Expert });
-            }
-            (DRep | CommitteeCold | CommitteeHot, Ordinary) => self.memory.check_account(path)?,
-            (Payment | ByronPayment, Plutus | PoolOperator)
-            | (Stake | DRep | CommitteeCold | CommitteeHot | Mint, Plutus)
-            | (MultisigPayment | MultisigStake, Multisig | Plutus)
-            | (PoolCold, Ordinary | PoolOperator) => {}
-            (Stake, PoolOwner) => {
-                let is_owner = self.memory.pool_owner.as_ref() == Some(path);
-                require!(is_owner, denied, "{path} is not the owner that the registration gave by path");
-            }
-            (Mint, Ordinary | Multisig) => {
-                require!(
-                    self.plan.has(Section::Mint),
-                    denied,
-                    "{path} is a minting key, and nothing is minted"
-                );
-            }
-            _ => {
-                return Err(Stop::denied(format_args!(
-                    "{path} is {}, which cannot sign in {mode} mode",
-                    describe(class)
-                )));
-            }
-        }
-        Ok(Verdict::Shown)
+        self.rules.check_witness(path)?;
+        Ok(if self.rules.is_routine_witness(path) { Verdict::Expert } else { Verdict::Shown })
     }
-}
-
-fn required_signer(key: &Key<28>) -> Result<Verdict, Stop> {
-    use KeyClass::{ByronAccount, ByronPayment, PoolCold, Vote, VoteAccount};
-    if let Key::Own(path) = key {
-        let class = class_of(path).map_err(Stop::denied)?;
-        let is_allowed = !matches!(class, ByronAccount | ByronPayment | PoolCold | VoteAccount | Vote);
-        require!(is_allowed, denied, "{path} is {}, which cannot be a required signer", describe(class));
-    }
-    Ok(Verdict::Expert)
 }

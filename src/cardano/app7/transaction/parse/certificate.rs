@@ -1,16 +1,15 @@
 //! Certificates, and the parts of a pool's registration.
 
-use super::common::{LONGEST_TEXT, anchor, coin, count, credential};
-use crate::cardano::app7::fields::{Key, clean_text, flag, optional};
-use crate::cardano::app7::transaction::item::{Certificate, DRep, Item, PoolPart, Relay};
+use super::common::{anchor, count, credential};
 use crate::cardano::app7::transaction::step::Step;
-use crate::cardano::common::address::Credential;
+use crate::cardano::common::fields::Key;
+use crate::cardano::common::transaction::item::{Certificate, Item, PoolPart};
+use crate::cardano::common::transaction::read;
 use crate::cardano::common::wire::read_path;
 use crate::ledger::fields::unknown;
-use crate::ledger::{Fields, Stop, require};
+use crate::ledger::{Fields, Stop};
 
 const PATH_OR_HASH: [u8; 2] = [1, 2];
-const MAX_DENOMINATOR: u64 = 1_000_000_000_000_000;
 
 pub fn whole<'a>(data: &mut Fields<'a>) -> Result<Item<'a>, Stop> {
     use Certificate::*;
@@ -28,7 +27,7 @@ pub fn whole<'a>(data: &mut Fields<'a>) -> Result<Item<'a>, Stop> {
         4 => RetirePool { path: read_path(data, "the pool's path")?, epoch: data.u64("the epoch")? },
         7 => RegisterStake(owner(data)?, Some(deposit(data)?)),
         8 => DeregisterStake(owner(data)?, Some(deposit(data)?)),
-        9 => DelegateVote(owner(data)?, drep(data)?),
+        9 => DelegateVote(owner(data)?, read::drep(data, read_path)?),
         14 => AuthorizeHotKey { cold: owner(data)?, hot: credential(data, "the hot credential")? },
         15 => Resign(owner(data)?, anchor(data)?),
         16 => RegisterDRep(owner(data)?, deposit(data)?, anchor(data)?),
@@ -44,65 +43,21 @@ pub fn whole<'a>(data: &mut Fields<'a>) -> Result<Item<'a>, Stop> {
     }))
 }
 
-fn drep(data: &mut Fields<'_>) -> Result<DRep, Stop> {
-    Ok(match data.u8("the kind of DRep")? {
-        0x00 => DRep::Credential(Credential::KeyHash(data.array("the DRep's key hash")?)),
-        0x64 => DRep::Credential(Credential::Path(read_path(data, "the DRep's path")?)),
-        0x01 => DRep::Credential(Credential::Script(data.array("the DRep's script hash")?)),
-        0x02 => DRep::Abstain,
-        0x03 => DRep::NoConfidence,
-        code => return Err(unknown("the kind of DRep", code)),
-    })
-}
-
 pub fn pool_part<'a>(step: Step, data: &mut Fields<'a>) -> Result<PoolPart<'a>, Stop> {
     Ok(match step {
         Step::PoolCounts => PoolPart::Counts {
             owners: count(data, "the number of owners")?,
             relays: count(data, "the number of relays")?,
         },
-        Step::PoolKey => PoolPart::Key(Key::read(data, PATH_OR_HASH, "the pool key")?),
+        Step::PoolKey => PoolPart::Key(Key::read(data, PATH_OR_HASH, read_path, "the pool key")?),
         Step::Vrf => PoolPart::Vrf(data.array("the VRF key hash")?),
-        Step::Financials => {
-            let (pledge, cost) = (coin(data, "the pledge")?, coin(data, "the cost")?);
-            let (numerator, denominator) = (data.u64("the margin")?, data.u64("the margin")?);
-            let is_fraction = (numerator.max(1)..=MAX_DENOMINATOR).contains(&denominator);
-            require!(
-                is_fraction,
-                bad_data,
-                "the margin {numerator}/{denominator} is over 1, or its denominator not 1 to 10^15"
-            );
-            PoolPart::Financials { pledge, cost, numerator, denominator }
+        Step::Financials => read::financials(data)?,
+        Step::RewardAccount => {
+            PoolPart::RewardAccount(Key::read(data, PATH_OR_HASH, read_path, "the reward account")?)
         }
-        Step::RewardAccount => PoolPart::RewardAccount(Key::read(data, PATH_OR_HASH, "the reward account")?),
-        Step::Owner => PoolPart::Owner(Key::read(data, PATH_OR_HASH, "the owner")?),
-        Step::Relay => PoolPart::Relay(relay(data)?),
+        Step::Owner => PoolPart::Owner(Key::read(data, PATH_OR_HASH, read_path, "the owner")?),
+        Step::Relay => PoolPart::Relay(read::relay(data, |data| Ok(data.rest()))?),
         Step::Metadata => PoolPart::Metadata(anchor(data)?),
         _ => PoolPart::Close,
     })
-}
-
-fn relay<'a>(data: &mut Fields<'a>) -> Result<Relay<'a>, Stop> {
-    let port = |data: &mut Fields<'a>| {
-        require!(flag(data, "the port's flag")?, bad_data, "the relay has no port");
-        data.u16("the port")
-    };
-    let name = |data: &mut Fields<'a>| {
-        require!(data.left() <= LONGEST_TEXT, bad_data, "the DNS name has over {LONGEST_TEXT} bytes");
-        clean_text(data.rest(), "the DNS name")
-    };
-    match data.u8("the kind of relay")? {
-        0 => {
-            let port = port(data)?;
-            let ipv4 =
-                optional(data, "the IPv4 flag", |data| data.array::<4>("the IPv4 address"))?.map(Into::into);
-            let ipv6 =
-                optional(data, "the IPv6 flag", |data| data.array::<16>("the IPv6 address"))?.map(Into::into);
-            require!(ipv4.is_some() || ipv6.is_some(), bad_data, "the relay has no address");
-            Ok(Relay::Address { port, ipv4, ipv6 })
-        }
-        1 => Ok(Relay::Host { port: port(data)?, name: name(data)? }),
-        2 => Ok(Relay::Service(name(data)?)),
-        code => Err(unknown("the kind of relay", code)),
-    }
 }

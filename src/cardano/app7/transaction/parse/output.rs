@@ -1,16 +1,13 @@
 //! Outputs and the mint.
 
-use super::common::coin;
-use crate::cardano::app7::destination::Destination;
-use crate::cardano::app7::fields::{flag, sized};
-use crate::cardano::app7::transaction::item::{
-    Asset, Blob, FULL_CHUNK, MintPart, Output, OutputFormat, OutputPart,
-};
-use crate::cardano::app7::transaction::step::Step;
+use super::common::destination;
+use crate::cardano::app7::fields::sized;
+use crate::cardano::app7::transaction::step::{FULL_CHUNK, Step};
+use crate::cardano::common::fields::flag;
+use crate::cardano::common::transaction::item::{Asset, Blob, MintPart, Output, OutputPart};
+use crate::cardano::common::transaction::read::{self, LONGEST_NAME, coin};
 use crate::ledger::fields::unknown;
 use crate::ledger::{Fields, Stop, require};
-
-const LONGEST_NAME: usize = 32;
 
 pub fn part<'a>(step: Step, data: &mut Fields<'a>) -> Result<OutputPart<'a>, Stop> {
     let begin = |blob, data: &mut Fields<'a>| {
@@ -43,12 +40,8 @@ pub fn mint_part<'a>(step: Step, data: &mut Fields<'a>) -> Result<MintPart<'a>, 
 
 fn head(data: &mut Fields<'_>) -> Result<Output, Stop> {
     Ok(Output {
-        format: match data.u8("the format")? {
-            0 => OutputFormat::Legacy,
-            1 => OutputFormat::Babbage,
-            code => return Err(unknown("the format", code)),
-        },
-        destination: Destination::read(data)?,
+        format: read::output_format(data)?,
+        destination: destination(data)?,
         coin: coin(data, "the amount")?,
         groups: quantity(data, 0, "the number of asset groups")?,
         has_datum: flag(data, "the datum's flag")?,

@@ -1,13 +1,13 @@
 //! Certificates, and the parts of a pool's registration.
 
 use super::presenter::Presenter;
-use crate::cardano::app7::defects::{retiring_pool_as_shown, script_under_key_prefix};
-use crate::cardano::app7::fields::Key;
-use crate::cardano::app7::format::{self, ada, margin};
+use crate::cardano::app7::defects::{percentage, retiring_pool_as_shown, script_under_key_prefix};
 use crate::cardano::app7::transaction::flow::PoolFlow;
-use crate::cardano::app7::transaction::item::{Anchor, Certificate, DRep, PoolPart, Relay};
-use crate::cardano::app7::transaction::plan::Mode;
 use crate::cardano::common::address::{Address, Credential};
+use crate::cardano::common::fields::Key;
+use crate::cardano::common::format::{self, ada, margin};
+use crate::cardano::common::transaction::item::{Anchor, Certificate, DRep, PoolPart, Relay};
+use crate::cardano::common::transaction::plan::Mode;
 use crate::keys::text::bech32;
 use crate::ledger::{Stop, Turn};
 
@@ -135,7 +135,7 @@ impl Presenter<'_, '_> {
             PoolPart::Financials { pledge, cost, numerator, denominator } => {
                 turn.show("Pledge", ada(pledge));
                 turn.show("Cost", ada(cost));
-                turn.show("Profit margin", margin(numerator, denominator));
+                turn.show("Profit margin", percentage(margin(numerator, denominator)));
             }
             PoolPart::RewardAccount(Key::Own(ref path)) => {
                 self.reward_account(&Credential::Path(path.clone()))

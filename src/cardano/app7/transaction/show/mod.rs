@@ -6,30 +6,26 @@ mod presenter;
 mod registration;
 
 pub use self::presenter::Presenter;
-use super::item::{Choice, Input, Item, Vote, VoterRole};
-use super::plan::{Mode, Plan, Section};
 use super::stage::{Flow, Stage};
-use crate::cardano::app7::fields::Key;
-use crate::cardano::app7::format::{ada, slot};
 use crate::cardano::app7::{defects, witness};
 use crate::cardano::common::address::{Credential, Network};
+use crate::cardano::common::fields::Key;
+use crate::cardano::common::format::{HIGH_FEE, ada, slot};
+use crate::cardano::common::transaction::item::{Choice, Input, Item, Vote, Voter, VoterRole};
+use crate::cardano::common::transaction::plan::{Mode, Plan, Section};
 use crate::keys::text::bech32;
 use crate::ledger::{Stop, Turn};
 
-const HIGH_FEE: u64 = 5_000_000;
-/// Preprod, preview and the legacy testnet.
-const TEST_MAGICS: [u32; 3] = [1, 2, 1_097_911_063];
+const FAR_SLOT: &str = "epoch more than 1000000";
 
 pub fn start(plan: &Plan, turn: &mut Turn<'_>) {
     use Section::*;
     turn.ask(format!("New {}", plan.mode), "transaction?");
 
     let Network { id, magic } = plan.network;
-    let names_its_network = plan.mode.registers_pool()
-        || [Outputs, Withdrawals, NetworkId].into_iter().any(|section| plan.has(section));
-    if !names_its_network {
+    if !plan.names_its_network() {
         turn.show("Warning:", "cannot verify network id: no outputs or withdrawals");
-    } else if !(plan.network == Network::MAINNET || id == 0 && TEST_MAGICS.contains(&magic)) {
+    } else if !plan.is_on_known_network() {
         turn.show("Network details", format!("network id {id} / protocol magic {magic}"));
     }
 
@@ -69,8 +65,10 @@ impl Presenter<'_, '_> {
                 }
                 turn.show("Transaction fee", ada(fee));
             }
-            (&Item::Ttl(last), _) => turn.show("Transaction TTL", slot(network, last)),
-            (&Item::ValidityStart(first), _) => turn.show("Validity interval start", slot(network, first)),
+            (&Item::Ttl(last), _) => turn.show("Transaction TTL", slot(network, last, FAR_SLOT)),
+            (&Item::ValidityStart(first), _) => {
+                turn.show("Validity interval start", slot(network, first, FAR_SLOT))
+            }
             (Item::Withdrawal { amount, credential }, _) => {
                 turn.show("Withdrawing rewards", ada(*amount));
                 self.reward_account(credential);
@@ -85,6 +83,7 @@ impl Presenter<'_, '_> {
             (&Item::Donation(amount), _) => turn.show("Donation", ada(amount)),
             (Item::Witness(path), _) => witness::show(turn, path),
             (Item::Confirm, _) => self.confirm(),
+            (Item::Voter(voter), _) => self.voter(voter),
             (Item::Vote(vote), _) => self.vote(vote),
             (Item::Certificate(certificate), _) => self.certificate(certificate),
             (Item::Registration(part), _) => self.registration(part)?,
@@ -96,21 +95,25 @@ impl Presenter<'_, '_> {
         Ok(())
     }
 
-    fn vote(&mut self, vote: &Vote<'_>) {
-        let prefix = match vote.role {
+    fn voter(&mut self, voter: &Voter) {
+        let prefix = match voter.role {
             VoterRole::Committee => "cc_hot",
             VoterRole::DRep => "drep",
             VoterRole::Pool => "pool",
         };
         let turn = &mut *self.turn;
         turn.show("Vote for", "governance action");
-        match &vote.voter {
+        match &voter.credential {
             Credential::Path(path) => turn.show("Voter key", path.to_string()),
             Credential::KeyHash(hash) => turn.show("Voter key hash", bech32(prefix, hash)),
             Credential::Script(hash) => {
                 turn.show("Voter script hash", bech32(defects::script_under_key_prefix(prefix), hash))
             }
         }
+    }
+
+    fn vote(&mut self, vote: &Vote<'_>) {
+        let turn = &mut *self.turn;
         turn.show("Action tx hash", hex::encode(vote.action.transaction));
         turn.show("Action tx index", defects::action_index_as_shown(vote.action.index).to_string());
         let choice = match vote.choice {

@@ -2,17 +2,14 @@
 
 use super::presenter::Presenter;
 use crate::cardano::app7::defects;
-use crate::cardano::app7::destination::Destination;
-use crate::cardano::app7::format::{self, Fingerprint, ada};
 use crate::cardano::app7::screens::address_parts;
 use crate::cardano::app7::transaction::flow::{Assets, OutputFlow};
-use crate::cardano::app7::transaction::item::{Asset, Blob, MintPart, Output, OutputPart};
-use crate::cardano::app7::transaction::plan::Section;
+use crate::cardano::common::destination::Destination;
+use crate::cardano::common::format::{self, Fingerprint, ada};
+use crate::cardano::common::transaction::item::{Asset, Blob, MintPart, Output, OutputPart};
+use crate::cardano::common::transaction::plan::Section;
 use crate::keys::text::bech32;
 use crate::ledger::Stop;
-
-/// How much of a datum or a script is shown.
-const PREVIEW_BYTES: usize = 6;
 
 impl Presenter<'_, '_> {
     pub(super) fn output(
@@ -30,8 +27,7 @@ impl Presenter<'_, '_> {
             OutputPart::Begin { blob, total, chunk } => {
                 defects::number_must_fit(total, u32::MAX, "a size")?;
                 let name = if blob == Blob::Datum { "Datum" } else { "Script" };
-                let preview = hex::encode(&chunk[..chunk.len().min(PREVIEW_BYTES)]);
-                self.turn.show(format!("{name} {total} bytes"), preview + "...");
+                self.turn.show(format!("{name} {total} bytes"), format::preview(chunk));
             }
             OutputPart::Close if is_collateral => self.turn.ask("Confirm collateral", "return output?"),
             OutputPart::Close => self.turn.ask("Confirm", "output?"),

@@ -1,11 +1,11 @@
 //! All that the screens need beside the item, and the screens that several items share.
 
 use crate::cardano::app7::screens::account_number;
-use crate::cardano::app7::transaction::encode::Body;
-use crate::cardano::app7::transaction::item::Anchor;
-use crate::cardano::app7::transaction::plan::Plan;
 use crate::cardano::common::address::Credential;
 use crate::cardano::common::keys::Keys;
+use crate::cardano::common::transaction::body::Body;
+use crate::cardano::common::transaction::item::Anchor;
+use crate::cardano::common::transaction::plan::Plan;
 use crate::ledger::Turn;
 
 pub struct Presenter<'a, 'turn> {

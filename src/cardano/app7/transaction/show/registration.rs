@@ -1,11 +1,11 @@
 //! The parts of a vote key's registration.
 
 use super::presenter::Presenter;
-use crate::cardano::app7::fields::Key;
-use crate::cardano::app7::format;
 use crate::cardano::app7::screens::account_number;
-use crate::cardano::app7::transaction::item::RegistrationPart;
 use crate::cardano::common::class::KeyClass;
+use crate::cardano::common::fields::Key;
+use crate::cardano::common::format;
+use crate::cardano::common::transaction::item::RegistrationPart;
 use crate::keys::text::bech32;
 use crate::ledger::{Stop, Turn};
 

@@ -1,120 +1,90 @@
-//! An item to CBOR, into the running hash of the body.
+//! An item to CBOR.
 
-use blake2::{Blake2b256, Digest};
-
-use super::flow::PoolFlow;
 use super::item::{
-    Anchor, Asset, Blob, Certificate, DRep, Input, Item, MintPart, Output, OutputFormat, OutputPart,
-    PoolPart, Relay, Vote,
+    Anchor, Asset, Blob, Certificate, DRep, Input, Item, MintPart, OutputFormat, OutputPart, PoolPart, Relay,
+    Vote, Voter,
 };
-use super::plan::{Plan, Section};
-use super::stage::Flow;
-use super::step::Step;
-use crate::cardano::app7::cbor::{CBOR_IN_CBOR, Cbor};
-use crate::cardano::app7::fields::Key;
+use super::order::Ascending;
+use super::plan::Plan;
 use crate::cardano::common::address::{Address, Credential};
+use crate::cardano::common::cbor::{CBOR_IN_CBOR, Cbor};
+use crate::cardano::common::fields::Key;
 use crate::cardano::common::keys::Keys;
 use crate::ledger::{Stop, require};
 
 const SET: u64 = 258;
 const RATIONAL: u64 = 30;
 
-#[derive(Default)]
-pub struct Body {
-    hash: Blake2b256,
-    /// It comes first, and is written after the withdrawals.
-    pub auxiliary_hash: [u8; 32],
-    last_withdrawal: Option<Address>,
-}
-
-impl Body {
-    pub fn new(plan: &Plan) -> Self {
-        let mut body = Self::default();
-        body.hash
-            .update(Cbor::new().map(plan.sections().filter_map(Section::body_key).count() as u64).written());
-        body
-    }
-
-    /// The transaction's id, once the body is whole.
-    pub fn id(&self) -> [u8; 32] {
-        self.hash.clone().finalize().into()
-    }
-
-    /// Writes the section's key, and whatever comes before its items.
-    pub fn begin(&mut self, plan: &Plan, section: Section) {
-        use Section::*;
-        let Some(key) = section.body_key() else { return };
-        let (mut cbor, count) = (Cbor::new(), plan.count(section));
-        cbor.uint(key);
-        match section {
-            Inputs | Certificates | CollateralInputs | RequiredSigners | ReferenceInputs => {
-                set(&mut cbor, plan, count)
-            }
-            Outputs => cbor.array(count.into()),
-            Withdrawals | Vote => cbor.map(count.into()),
-            AuxiliaryHash => cbor.bytes(&self.auxiliary_hash),
-            NetworkId => cbor.uint(plan.network.id.into()),
-            _ => &mut cbor,
-        };
-        self.hash.update(cbor.written());
-    }
-
-    pub fn add(&mut self, plan: &Plan, flow: &Flow, item: &Item<'_>, keys: &mut Keys) -> Result<(), Stop> {
-        let mut writer = Writer { cbor: Cbor::new(), plan, keys };
-        let cbor = &mut writer.cbor;
-        match (item, flow) {
-            (&Item::AuxiliaryHash(hash), _) => self.auxiliary_hash = hash,
-            (Item::Input(input) | Item::CollateralInput(input) | Item::ReferenceInput(input), _) => {
-                writer.input(input)
-            }
-            (
-                &(Item::Fee(number)
-                | Item::Ttl(number)
-                | Item::ValidityStart(number)
-                | Item::TotalCollateral(number)
-                | Item::Treasury(number)
-                | Item::Donation(number)),
-                _,
-            ) => _ = cbor.uint(number),
-            (Item::ScriptDataHash(hash), _) => _ = cbor.bytes(hash),
-            (Item::RequiredSigner(key), _) => _ = cbor.bytes(&key.hash(writer.keys)?),
-            (Item::Withdrawal { amount, credential }, _) => {
-                let address = writer.keys.reward_address(plan.network, credential);
-                let follows =
-                    self.last_withdrawal.as_ref().is_none_or(|last| address.as_bytes() > last.as_bytes());
-                require!(
-                    follows,
-                    bad_data,
-                    "the bytes of {address} are not greater than those of the one before"
-                );
-                cbor.bytes(address.as_bytes()).uint(*amount);
-                self.last_withdrawal = Some(address);
-            }
-            (Item::Output(part), Flow::Output(output)) => writer.output(part, &output.head)?,
-            (&Item::Mint(MintPart::Head { groups }), _) => _ = cbor.map(groups.into()),
-            (Item::Mint(MintPart::Asset(asset)), _) => writer.asset(asset),
-            (Item::Certificate(certificate), _) => writer.certificate(certificate)?,
-            (Item::Pool(part), Flow::Pool(pool)) => writer.pool(part, pool)?,
-            (Item::Vote(vote), _) => writer.vote(vote)?,
-            _ => {}
-        }
-        self.hash.update(writer.cbor.written());
-        Ok(())
-    }
-}
-
-fn set<'a>(cbor: &'a mut Cbor, plan: &Plan, count: u16) -> &'a mut Cbor {
+pub fn set<'a>(cbor: &'a mut Cbor, plan: &Plan, count: u16) -> &'a mut Cbor {
     if plan.tags_sets { cbor.tag(SET) } else { cbor }.array(count.into())
+}
+
+/// It fails if a map's key is out of order, or a key or an address cannot be derived.
+pub fn item(item: &Item<'_>, plan: &Plan, memory: &mut Memory, keys: &mut Keys) -> Result<Cbor, Stop> {
+    let mut writer = Writer { cbor: Cbor::new(), plan, memory, keys };
+    writer.item(item)?;
+    Ok(writer.cbor)
+}
+
+/// What the writing of an item needs from earlier ones.
+#[derive(Default)]
+pub struct Memory {
+    is_legacy_output: bool,
+    owners_due: u16,
+    relays: u16,
+    withdrawals: Ascending,
+    voters: Ascending,
+    actions: Ascending,
 }
 
 /// Writes one item.
 struct Writer<'a> {
     cbor: Cbor,
     plan: &'a Plan,
+    memory: &'a mut Memory,
     keys: &'a mut Keys,
 }
 
 impl Writer<'_> {
+    fn item(&mut self, item: &Item<'_>) -> Result<(), Stop> {
+        let cbor = &mut self.cbor;
+        match *item {
+            Item::Input(ref input) | Item::CollateralInput(ref input) | Item::ReferenceInput(ref input) => {
+                self.input(input)
+            }
+            Item::Fee(number)
+            | Item::Ttl(number)
+            | Item::ValidityStart(number)
+            | Item::TotalCollateral(number)
+            | Item::Treasury(number)
+            | Item::Donation(number) => _ = cbor.uint(number),
+            Item::ScriptDataHash(ref hash) => _ = cbor.bytes(hash),
+            Item::RequiredSigner(ref key) => _ = cbor.bytes(&key.hash(self.keys)?),
+            Item::Withdrawal { amount, ref credential } => self.withdrawal(amount, credential)?,
+            Item::Output(ref part) => self.output(part)?,
+            Item::Mint(MintPart::Head { groups }) => _ = cbor.map(groups.into()),
+            Item::Mint(MintPart::Asset(ref asset)) => self.asset(asset),
+            Item::Certificate(ref certificate) => self.certificate(certificate)?,
+            Item::Pool(ref part) => self.pool(part)?,
+            Item::Voter(ref voter) => self.voter(voter)?,
+            Item::Vote(ref vote) => self.vote(vote)?,
+            Item::AuxiliaryHash(_)
+            | Item::Registration(_)
+            | Item::Mint(MintPart::Close)
+            | Item::Confirm
+            | Item::Witness(_) => {}
+        }
+        Ok(())
+    }
+
+    fn withdrawal(&mut self, amount: u64, stake: &Credential) -> Result<(), Stop> {
+        let address = self.keys.reward_address(self.plan.network, stake);
+        let follows = self.memory.withdrawals.takes(address.as_bytes());
+        require!(follows, bad_data, "the bytes of {address} are not greater than those of the one before");
+        self.cbor.bytes(address.as_bytes()).uint(amount);
+        Ok(())
+    }
+
     fn input(&mut self, Input { transaction, index }: &Input) {
         self.cbor.array(2).bytes(transaction).uint((*index).into());
     }
@@ -129,15 +99,16 @@ impl Writer<'_> {
         Ok(self.cbor.array(2).uint(kind).bytes(&hash))
     }
 
-    fn output(&mut self, part: &OutputPart<'_>, output: &Output) -> Result<(), Stop> {
-        let (cbor, is_legacy) = (&mut self.cbor, output.format == OutputFormat::Legacy);
+    fn output(&mut self, part: &OutputPart<'_>) -> Result<(), Stop> {
+        let (cbor, is_legacy) = (&mut self.cbor, &mut self.memory.is_legacy_output);
         match *part {
-            OutputPart::Head(_) => {
+            OutputPart::Head(ref output) => {
+                *is_legacy = output.format == OutputFormat::Legacy;
                 let (address, fields) =
                     (output.destination.address(self.keys)?, 2 + u64::from(output.has_datum));
-                match is_legacy {
-                    // A reference script is not counted here and is written all the same, which leaves
-                    // the body invalid: a defect, kept on purpose.
+                match *is_legacy {
+                    // An array has no place for a reference script. An app that lets one through has it
+                    // written uncounted, which leaves the body invalid.
                     true => cbor.array(fields).bytes(address.as_bytes()),
                     false => cbor
                         .map(fields + u64::from(output.has_script))
@@ -151,7 +122,7 @@ impl Writer<'_> {
                 };
             }
             OutputPart::Asset(ref asset) => self.asset(asset),
-            OutputPart::DatumHash(hash) if is_legacy => _ = cbor.bytes(&hash),
+            OutputPart::DatumHash(hash) if *is_legacy => _ = cbor.bytes(&hash),
             OutputPart::DatumHash(hash) => _ = cbor.uint(2).array(2).uint(0).bytes(&hash),
             OutputPart::Begin { blob, total, chunk } => {
                 match blob {
@@ -208,11 +179,19 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn pool(&mut self, part: &PoolPart<'_>, pool: &PoolFlow) -> Result<(), Stop> {
-        let cbor = &mut self.cbor;
+    fn pool(&mut self, part: &PoolPart<'_>) -> Result<(), Stop> {
+        let (cbor, memory) = (&mut self.cbor, &mut *self.memory);
         match *part {
             PoolPart::Open => cbor.array(10).uint(3),
-            PoolPart::Key(ref key) | PoolPart::Owner(ref key) => cbor.bytes(&key.hash(self.keys)?),
+            PoolPart::Counts { owners, relays } => {
+                (memory.owners_due, memory.relays) = (owners, relays);
+                cbor
+            }
+            PoolPart::Key(ref key) => cbor.bytes(&key.hash(self.keys)?),
+            PoolPart::Owner(ref key) => {
+                memory.owners_due -= 1;
+                cbor.bytes(&key.hash(self.keys)?)
+            }
             PoolPart::Vrf(hash) => cbor.bytes(&hash),
             PoolPart::Financials { pledge, cost, numerator, denominator } => {
                 cbor.uint(pledge).uint(cost).tag(RATIONAL).array(2).uint(numerator).uint(denominator)
@@ -224,21 +203,35 @@ impl Writer<'_> {
                     }
                     Key::Foreign(bytes) => Address(bytes.into()),
                 };
-                set(cbor.bytes(address.as_bytes()), self.plan, pool.owners.total)
+                set(cbor.bytes(address.as_bytes()), self.plan, memory.owners_due)
             }
             PoolPart::Relay(ref entry) => relay(cbor, entry),
             PoolPart::Metadata(ref metadata) => anchor(cbor, metadata),
-            PoolPart::Counts { .. } | PoolPart::Close => cbor,
+            PoolPart::Close => cbor,
         };
-        if matches!(part, PoolPart::RewardAccount(_) | PoolPart::Owner(_)) && pool.due != Step::Owner {
-            self.cbor.array(pool.relays.total.into());
+        if matches!(part, PoolPart::RewardAccount(_) | PoolPart::Owner(_)) && memory.owners_due == 0 {
+            self.cbor.array(memory.relays.into());
         }
         Ok(())
     }
 
+    fn voter(&mut self, voter: &Voter) -> Result<(), Stop> {
+        self.credential(&voter.credential, voter.role as u64)?;
+        let follows = self.memory.voters.takes(self.cbor.written());
+        require!(follows, bad_data, "its kind and hash are not greater than those of the one before");
+        self.memory.actions = Ascending::default();
+        self.cbor.map(voter.votes.into());
+        Ok(())
+    }
+
     fn vote(&mut self, vote: &Vote<'_>) -> Result<(), Stop> {
-        self.credential(&vote.voter, vote.role as u64)?.map(1);
         self.input(&vote.action);
+        require!(
+            self.memory.actions.takes(self.cbor.written()),
+            bad_data,
+            "the action {} is out of order",
+            vote.action
+        );
         anchor(self.cbor.array(2).uint(vote.choice as u64), &vote.anchor);
         Ok(())
     }

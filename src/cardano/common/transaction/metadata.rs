@@ -4,8 +4,8 @@
 use blake2::{Blake2b256, Digest};
 
 use super::item::{RegistrationFormat, RegistrationPart};
-use crate::cardano::app7::cbor::Cbor;
-use crate::cardano::app7::fields::Key;
+use crate::cardano::common::cbor::Cbor;
+use crate::cardano::common::fields::Key;
 use crate::cardano::common::keys::Keys;
 use crate::keys::DerivationPath;
 use crate::ledger::Stop;

@@ -1,14 +1,11 @@
 //! Where funds or rewards go.
 
-use super::defects;
-use super::fields::sized;
-use crate::cardano::common::address::{Address, Credential, Network, header};
-use crate::cardano::common::keys::Keys;
-use crate::cardano::common::wire::{AddressRequest, Kind, Staking};
-use crate::ledger::fields::unknown;
-use crate::ledger::{Fields, Stop, require};
+use super::address::{Address, Credential, Network, header};
+use super::keys::Keys;
+use super::wire::{AddressRequest, Kind, Staking};
+use crate::ledger::{Stop, require};
 
-const LONGEST_ADDRESS: usize = 128;
+pub const LONGEST_ADDRESS: usize = 128;
 
 #[derive(Clone)]
 pub enum Destination {
@@ -18,18 +15,10 @@ pub enum Destination {
 }
 
 impl Destination {
-    pub fn read(data: &mut Fields<'_>) -> Result<Self, Stop> {
-        match data.u8("the kind of destination")? {
-            1 => Ok(Self::Foreign(Address(sized(data, LONGEST_ADDRESS, "the address")?.into()))),
-            2 => Ok(Self::Own(AddressRequest::read(data)?)),
-            code => Err(unknown("the kind of destination", code)),
-        }
-    }
-
     pub fn address(&self, keys: &mut Keys) -> Result<Address, Stop> {
         match self {
             Self::Foreign(address) => Ok(address.clone()),
-            Self::Own(request) => keys.address(&defects::read_hash_as_path(request)?),
+            Self::Own(request) => keys.address(request),
         }
     }
 

@@ -2,8 +2,8 @@
 //! A CBOR library would accept some addresses that this refuses, and the other way round.
 
 use crate::apdu::Cursor;
-use crate::cardano::app7::cbor::CBOR_IN_CBOR;
 use crate::cardano::common::address::Network;
+use crate::cardano::common::cbor::CBOR_IN_CBOR;
 use crate::ledger::{Stop, require};
 
 const UNSIGNED: u8 = 0;
@@ -18,16 +18,29 @@ const INDEFINITE_ARRAY: u8 = 0x9f;
 const BREAK: u8 = 0xff;
 const MAGIC_ATTRIBUTE: u64 = 2;
 
-/// The protocol magic of a well-formed address.
-pub fn magic(address: &[u8]) -> Result<u32, Stop> {
-    read(&mut Cursor::new(address)).map_err(|stop| stop.within("the Byron address is malformed"))
+/// Where the apps' readers differ.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    /// Whether the byte strings of the body and of the magic must be used up exactly.
+    pub checks_lengths: bool,
+    pub last_magic: u32,
 }
 
-fn read(cbor: &mut Cursor<'_>) -> Result<u32, Stop> {
+/// The protocol magic of a well-formed address.
+pub fn magic(address: &[u8], reading: Reading) -> Result<u32, Stop> {
+    read(&mut Cursor::new(address), reading).map_err(|stop| stop.within("the Byron address is malformed"))
+}
+
+fn read(cbor: &mut Cursor<'_>, reading: Reading) -> Result<u32, Stop> {
+    let check_length = |before: usize, cbor: &Cursor<'_>, length: u64, name: &str| {
+        let fits = !reading.checks_lengths || (before - cbor.rest().len()) as u64 == length;
+        require!(fits, bad_data, "{name} does not have the length that it declares");
+        Ok(())
+    };
     expect(cbor, ARRAY, 2, "an array of 2")?;
     expect(cbor, TAG, CBOR_IN_CBOR, "tag 24")?;
-    let length = head(cbor, BYTES, "the body")?;
-    let checksum = crc32fast::hash(skip(&mut Cursor::new(cbor.rest()), length)?);
+    let (body_length, before_body) = (head(cbor, BYTES, "the body")?, cbor.rest().len());
+    let checksum = crc32fast::hash(skip(&mut Cursor::new(cbor.rest()), body_length)?);
     expect(cbor, ARRAY, 3, "an array of 3")?;
     expect(cbor, BYTES, 28, "a root of 28 bytes")?;
     skip(cbor, 28)?;
@@ -40,16 +53,18 @@ fn read(cbor: &mut Cursor<'_>) -> Result<u32, Stop> {
             skip(cbor, length)?;
             continue;
         }
-        let number = head(cbor, UNSIGNED, "the magic")?;
+        let (before_magic, number) = (cbor.rest().len(), head(cbor, UNSIGNED, "the magic")?);
+        check_length(before_magic, cbor, length, "the magic")?;
         require!(magic == Network::MAINNET.magic, bad_data, "it has two magics");
         require!(
-            number < u64::from(u32::MAX) && number != u64::from(magic),
+            number <= u64::from(reading.last_magic) && number != u64::from(magic),
             bad_data,
             "{number} is no testnet's magic"
         );
         magic = number as u32;
     }
     head(cbor, UNSIGNED, "the address type")?;
+    check_length(before_body, cbor, body_length, "the body")?;
     expect(cbor, UNSIGNED, checksum.into(), "the body's checksum")?;
     require!(cbor.rest().is_empty(), bad_data, "bytes follow its checksum");
     Ok(magic)

@@ -1,14 +1,13 @@
-//! What one message of a transaction says.
+//! The items of a transaction. Those that have no bound on their size come in parts.
 
+use std::fmt;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
-use crate::cardano::app7::destination::Destination;
-use crate::cardano::app7::fields::Key;
 use crate::cardano::common::address::Credential;
+use crate::cardano::common::class::KeyClass;
+use crate::cardano::common::destination::Destination;
+use crate::cardano::common::fields::Key;
 use crate::keys::DerivationPath;
-
-/// The most bytes of a datum or a script that one message carries.
-pub const FULL_CHUNK: u32 = 240;
 
 pub enum Item<'a> {
     AuxiliaryHash([u8; 32]),
@@ -19,7 +18,10 @@ pub enum Item<'a> {
     Ttl(u64),
     Certificate(Certificate<'a>),
     Pool(PoolPart<'a>),
-    Withdrawal { amount: u64, credential: Credential },
+    Withdrawal {
+        amount: u64,
+        credential: Credential,
+    },
     ValidityStart(u64),
     Mint(MintPart<'a>),
     ScriptDataHash([u8; 32]),
@@ -27,6 +29,8 @@ pub enum Item<'a> {
     RequiredSigner(Key<28>),
     TotalCollateral(u64),
     ReferenceInput(Input),
+    /// Its votes follow.
+    Voter(Voter),
     Vote(Vote<'a>),
     Treasury(u64),
     Donation(u64),
@@ -39,6 +43,12 @@ pub enum Item<'a> {
 pub struct Input {
     pub transaction: [u8; 32],
     pub index: u32,
+}
+
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}#{}", hex::encode(self.transaction), self.index)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -137,6 +147,30 @@ pub enum Certificate<'a> {
     },
 }
 
+impl Certificate<'_> {
+    /// Who authorises it, and the class that a path must have there. A retirement has rules of its own.
+    pub fn authority(&self) -> Option<(&Credential, KeyClass)> {
+        use Certificate::*;
+        Some(match self {
+            RegisterStake(stake, _)
+            | DeregisterStake(stake, _)
+            | DelegateStake(stake, _)
+            | DelegateVote(stake, _) => (stake, KeyClass::Stake),
+            AuthorizeHotKey { cold, .. } | Resign(cold, _) => (cold, KeyClass::CommitteeCold),
+            RegisterDRep(drep, ..) | DeregisterDRep(drep, _) | UpdateDRep(drep, _) => (drep, KeyClass::DRep),
+            RetirePool { .. } => return None,
+        })
+    }
+
+    /// The DRep delegated to, if it is given by path.
+    pub fn drep_path(&self) -> Option<&DerivationPath> {
+        match self {
+            Self::DelegateVote(_, DRep::Credential(Credential::Path(path))) => Some(path),
+            _ => None,
+        }
+    }
+}
+
 pub enum DRep {
     Credential(Credential),
     Abstain,
@@ -189,9 +223,13 @@ pub enum RegistrationFormat {
     Cip36,
 }
 
-pub struct Vote<'a> {
+pub struct Voter {
     pub role: VoterRole,
-    pub voter: Credential,
+    pub credential: Credential,
+    pub votes: u16,
+}
+
+pub struct Vote<'a> {
     pub action: Input,
     pub choice: Choice,
     pub anchor: Option<Anchor<'a>>,
@@ -203,6 +241,17 @@ pub enum VoterRole {
     Committee = 0,
     DRep = 2,
     Pool = 4,
+}
+
+impl VoterRole {
+    /// The class of a path that votes in this role.
+    pub fn class(self) -> KeyClass {
+        match self {
+            Self::Committee => KeyClass::CommitteeHot,
+            Self::DRep => KeyClass::DRep,
+            Self::Pool => KeyClass::PoolCold,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -1,40 +1,31 @@
-//! A transaction's messages in words, for traces and logs.
+//! A transaction's items in words, for traces and logs.
 
 use super::item::{
-    Asset, Blob, Certificate, Choice, DRep, Input, Item, MintPart, OutputPart, PoolPart, RegistrationFormat,
+    Asset, Blob, Certificate, Choice, DRep, Item, MintPart, OutputPart, PoolPart, RegistrationFormat,
     RegistrationPart, Relay,
 };
-use super::parse;
 use super::plan::{Plan, Section};
-use super::step::{P1_START, Step};
-use crate::apdu::Command;
-use crate::cardano::app7::fields::{Key, no_such_message};
-use crate::cardano::app7::format::ada;
 use crate::cardano::common::address::{Address, Credential};
+use crate::cardano::common::fields::Key;
+use crate::cardano::common::format::ada;
 use crate::keys::text::bech32;
-use crate::ledger::Stop;
 use crate::ledger::fields::bytes;
 
-pub fn describe(command: Command<'_>) -> Result<String, Stop> {
-    if command.p1 == P1_START {
-        return parse::start(command.data).map(|plan| start(&plan)).map_err(|stop| stop.within("start"));
-    }
-    let section = Section::of(command.p1).ok_or_else(|| no_such_message(command))?;
-    let step = Step::of(section, command.p2).ok_or_else(|| no_such_message(command))?;
+pub fn item(section: Section, item: &Item<'_>) -> String {
     let name = section.item_name();
-    Ok(match parse::item(section, step, command.data).map_err(|stop| stop.within(name))? {
+    match *item {
         Item::Confirm => "confirm the transaction".into(),
-        Item::Witness(path) => format!("sign the transaction with {path}"),
-        Item::Pool(part) => format!("pool registration: {}", pool(&part)),
-        Item::Registration(part) => format!("vote key registration: {}", registration(&part)),
-        Item::Output(part) => format!("{name}: {}", output(&part)),
+        Item::Witness(ref path) => format!("sign the transaction with {path}"),
+        Item::Pool(ref part) => format!("pool registration: {}", pool(part)),
+        Item::Registration(ref part) => format!("vote key registration: {}", registration(part)),
+        Item::Output(ref part) => format!("{name}: {}", output(part)),
         Item::Mint(MintPart::Head { groups }) => format!("mint: {}", several(groups, "asset group")),
-        Item::Mint(MintPart::Asset(part)) => format!("mint: {}", asset(&part)),
+        Item::Mint(MintPart::Asset(ref part)) => format!("mint: {}", asset(part)),
         Item::Mint(MintPart::Close) => "mint: end".into(),
-        Item::Certificate(content) => format!("certificate: {}", certificate(&content)),
+        Item::Certificate(ref content) => format!("certificate: {}", certificate(content)),
         Item::AuxiliaryHash(hash) | Item::ScriptDataHash(hash) => format!("{name}: {}", hex::encode(hash)),
         Item::Input(spent) | Item::CollateralInput(spent) | Item::ReferenceInput(spent) => {
-            format!("{name}: {}", input(spent))
+            format!("{name}: {spent}")
         }
         Item::Fee(amount)
         | Item::TotalCollateral(amount)
@@ -43,22 +34,25 @@ pub fn describe(command: Command<'_>) -> Result<String, Stop> {
             format!("{name}: {}", ada(amount))
         }
         Item::Ttl(slot) | Item::ValidityStart(slot) => format!("{name}: slot {slot}"),
-        Item::Withdrawal { amount, credential: stake } => {
-            format!("{name}: {} from {}", ada(amount), credential(&stake))
+        Item::Withdrawal { amount, credential: ref stake } => {
+            format!("{name}: {} from {}", ada(amount), credential(stake))
         }
-        Item::RequiredSigner(key) => format!("{name}: {key}"),
-        Item::Vote(vote) => {
+        Item::RequiredSigner(ref key) => format!("{name}: {key}"),
+        Item::Voter(ref voter) => {
+            format!("voter: {}, with {}", credential(&voter.credential), several(voter.votes, "vote"))
+        }
+        Item::Vote(ref vote) => {
             let choice = match vote.choice {
                 Choice::No => "no",
                 Choice::Yes => "yes",
                 Choice::Abstain => "abstain",
             };
-            format!("vote: {choice} on {} by {}", input(vote.action), credential(&vote.voter))
+            format!("vote: {choice} on {}", vote.action)
         }
-    })
+    }
 }
 
-fn several(count: u16, name: &str) -> String {
+pub fn several(count: u16, name: &str) -> String {
     let ending = match count {
         1 => "",
         _ if name.ends_with('s') => "es",
@@ -67,7 +61,7 @@ fn several(count: u16, name: &str) -> String {
     format!("{count} {name}{ending}")
 }
 
-fn start(plan: &Plan) -> String {
+pub fn start(plan: &Plan) -> String {
     let is_news =
         |section: &Section| !matches!(section, Section::Fee | Section::AuxiliaryHash | Section::Confirm);
     let words = |section: Section| match section.is_list() {
@@ -83,11 +77,7 @@ fn start(plan: &Plan) -> String {
     )
 }
 
-fn input(Input { transaction, index }: Input) -> String {
-    format!("{}#{index}", hex::encode(transaction))
-}
-
-fn credential(credential: &Credential) -> String {
+pub fn credential(credential: &Credential) -> String {
     match credential {
         Credential::Path(path) => path.to_string(),
         Credential::KeyHash(hash) => format!("key {}", hex::encode(hash)),

@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::cardano::common::address::Network;
 
+/// Preprod, preview and the legacy testnet.
+const TEST_MAGICS: [u32; 3] = [1, 2, 1_097_911_063];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Ordinary,
@@ -14,6 +17,11 @@ pub enum Mode {
 }
 
 impl Mode {
+    /// Whether a transaction may have collateral and reference inputs, and credentials in any form.
+    pub fn runs_scripts(self) -> bool {
+        self == Self::Plutus
+    }
+
     pub fn registers_pool(self) -> bool {
         matches!(self, Self::PoolOwner | Self::PoolOperator)
     }
@@ -31,20 +39,15 @@ impl fmt::Display for Mode {
     }
 }
 
-/// Turns rows of `Name = P1, key in the body, "one item", "the whole section";` into the enum and its look-ups.
+/// Turns rows of `Name = key in the body, "one item", "the whole section";` into the enum and its look-ups.
 macro_rules! sections {
-    ($($section:ident = $p1:expr, $key:expr, $item:literal, $whole:literal;)*) => {
+    ($($section:ident = $key:expr, $item:literal, $whole:literal;)*) => {
         /// The parts of a transaction, in the order in which they come.
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Section { $($section),* }
 
         impl Section {
             pub const ALL: &[Self] = &[$(Self::$section),*];
-
-            /// `None` for a part of the body that has no message of its own.
-            pub fn p1(self) -> Option<u8> {
-                match self { $(Self::$section => $p1),* }
-            }
 
             pub fn body_key(self) -> Option<u64> {
                 match self { $(Self::$section => $key),* }
@@ -62,35 +65,31 @@ macro_rules! sections {
 }
 
 sections! {
-    AuxiliaryData    = Some(0x08), None,     "auxiliary data",   "auxiliary data";
-    Inputs           = Some(0x02), Some(0),  "input",            "inputs";
-    Outputs          = Some(0x03), Some(1),  "output",           "outputs";
-    Fee              = Some(0x04), Some(2),  "fee",              "a fee";
-    Ttl              = Some(0x05), Some(3),  "TTL",              "a TTL";
-    Certificates     = Some(0x06), Some(4),  "certificate",      "certificates";
-    Withdrawals      = Some(0x07), Some(5),  "withdrawal",       "withdrawals";
-    AuxiliaryHash    = None,       Some(7),  "auxiliary hash",   "an auxiliary data hash";
-    ValidityStart    = Some(0x09), Some(8),  "validity start",   "a validity start";
-    Mint             = Some(0x0b), Some(9),  "mint",             "a mint";
-    ScriptDataHash   = Some(0x0c), Some(11), "script data hash", "a script data hash";
-    CollateralInputs = Some(0x0d), Some(13), "collateral input", "collateral inputs";
-    RequiredSigners  = Some(0x0e), Some(14), "required signer",  "required signers";
-    NetworkId        = None,       Some(15), "network id",       "the network id";
-    CollateralReturn = Some(0x12), Some(16), "collateral return", "a collateral return";
-    TotalCollateral  = Some(0x10), Some(17), "total collateral", "a total collateral";
-    ReferenceInputs  = Some(0x11), Some(18), "reference input",  "reference inputs";
-    Vote             = Some(0x13), Some(19), "vote",             "a vote";
-    Treasury         = Some(0x15), Some(21), "treasury amount",  "a treasury amount";
-    Donation         = Some(0x16), Some(22), "donation",         "a donation";
-    Confirm          = Some(0x0a), None,     "confirmation",     "a confirmation";
-    Witnesses        = Some(0x0f), None,     "witness",          "witnesses";
+    AuxiliaryData    = None,     "auxiliary data",   "auxiliary data";
+    Inputs           = Some(0),  "input",            "inputs";
+    Outputs          = Some(1),  "output",           "outputs";
+    Fee              = Some(2),  "fee",              "a fee";
+    Ttl              = Some(3),  "TTL",              "a TTL";
+    Certificates     = Some(4),  "certificate",      "certificates";
+    Withdrawals      = Some(5),  "withdrawal",       "withdrawals";
+    AuxiliaryHash    = Some(7),  "auxiliary hash",   "an auxiliary data hash";
+    ValidityStart    = Some(8),  "validity start",   "a validity start";
+    Mint             = Some(9),  "mint",             "a mint";
+    ScriptDataHash   = Some(11), "script data hash", "a script data hash";
+    CollateralInputs = Some(13), "collateral input", "collateral inputs";
+    RequiredSigners  = Some(14), "required signer",  "required signers";
+    NetworkId        = Some(15), "network id",       "the network id";
+    CollateralReturn = Some(16), "collateral return", "a collateral return";
+    TotalCollateral  = Some(17), "total collateral", "a total collateral";
+    ReferenceInputs  = Some(18), "reference input",  "reference inputs";
+    Vote             = Some(19), "vote",             "a vote";
+    Treasury         = Some(21), "treasury amount",  "a treasury amount";
+    Donation         = Some(22), "donation",         "a donation";
+    Confirm          = None,     "confirmation",     "a confirmation";
+    Witnesses        = None,     "witness",          "witnesses";
 }
 
 impl Section {
-    pub fn of(p1: u8) -> Option<Self> {
-        Self::ALL.iter().copied().find(|section| section.p1() == Some(p1))
-    }
-
     /// Whether a transaction may have several of its items.
     pub fn is_list(self) -> bool {
         use Section::*;
@@ -108,6 +107,7 @@ impl Section {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Plan {
     pub tags_sets: bool,
     pub network: Network,
@@ -123,6 +123,17 @@ impl Plan {
 
     pub fn has(&self, section: Section) -> bool {
         self.count(section) > 0
+    }
+
+    pub fn is_on_known_network(&self) -> bool {
+        self.network == Network::MAINNET || self.network.id == 0 && TEST_MAGICS.contains(&self.network.magic)
+    }
+
+    /// Whether some item of the body must name the network. An app may count more items than these.
+    pub fn names_its_network(&self) -> bool {
+        use Section::{NetworkId, Outputs, Withdrawals};
+        self.mode.registers_pool()
+            || [Outputs, Withdrawals, NetworkId].into_iter().any(|section| self.has(section))
     }
 
     /// The sections that are not skipped. The body has an array of outputs even when it is empty.
