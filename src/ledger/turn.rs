@@ -65,7 +65,6 @@ impl<'a> Turn<'a> {
     }
 
     /// Notes the next bytes that go into a transaction's hash, for the call's record.
-    #[allow(dead_code)]
     pub fn hashed(&mut self, bytes: &[u8]) {
         self.hashed.extend_from_slice(bytes);
     }

@@ -19,6 +19,7 @@ use super::common::keys::Keys;
 use super::common::script::Script;
 use super::common::wire::{
     APP_NAME, INS_ADDRESS, INS_KEY, INS_MESSAGE, INS_OPCERT, INS_SCRIPT, INS_TRANSACTION, INS_VOTE,
+    P1_FIRST_KEY,
 };
 use crate::apdu::Command;
 use crate::keys::Seed;
@@ -29,6 +30,9 @@ use crate::ledger::{
 
 /// The version of the app that is emulated.
 pub const VERSION: Version = Version::new(7, 2, 1);
+
+/// Of a transaction, a vote and a message alike.
+const P1_START: u8 = 0x01;
 
 /// The virtual Cardano app, holding the keys of `seed`.
 pub fn app(seed: &Seed) -> App {
@@ -81,6 +85,14 @@ impl Firmware for CardanoApp {
 
     fn end_call(&mut self) {
         self.call = Call::Idle;
+    }
+
+    fn opening_p1(&self, ins: u8) -> Option<u8> {
+        match ins {
+            INS_KEY => Some(P1_FIRST_KEY),
+            INS_TRANSACTION | INS_VOTE | INS_MESSAGE => Some(P1_START),
+            _ => None,
+        }
     }
 
     fn execute(&mut self, bytes: &[u8], turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {

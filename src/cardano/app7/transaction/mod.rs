@@ -71,8 +71,8 @@ pub fn handle(
     };
     let (step, reply) =
         transaction.answer(section, command, keys, turn).map_err(|stop| stop.within(&transaction.stage))?;
-    let goes_on =
-        !transaction.stage.pass(&transaction.plan, step) || transaction.begin_section_after(Some(section));
+    let goes_on = !transaction.stage.pass(&transaction.plan, step)
+        || transaction.begin_section_after(Some(section), turn);
     Ok((reply, goes_on.then_some(transaction)))
 }
 
@@ -84,16 +84,16 @@ impl Transaction {
         let plan = parse::start(command.data)?;
         judge::start(&plan)?;
         show::start(&plan, turn);
-        let (body, stage) = (Body::new(&plan), Stage::new(Section::Inputs));
+        let (body, stage) = (Body::new(&plan, turn), Stage::new(Section::Inputs));
         let mut transaction = Self { plan, stage, judge: Judge::new(&plan), body, metadata: Metadata::new() };
-        transaction.begin_section_after(None);
+        transaction.begin_section_after(None, turn);
         Ok(transaction)
     }
 
     /// Moves to the next section that has messages, and writes those on the way. False if there is none.
-    fn begin_section_after(&mut self, done: Option<Section>) -> bool {
+    fn begin_section_after(&mut self, done: Option<Section>, turn: &mut Turn<'_>) -> bool {
         for section in self.plan.sections().filter(|&section| Some(section) > done) {
-            self.body.begin(section);
+            self.body.begin(section, turn);
             if has_messages(section) && self.plan.has(section) {
                 self.stage = Stage::new(section);
                 return true;
@@ -121,7 +121,7 @@ impl Transaction {
     fn take(&mut self, item: &Item<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         self.stage.take(&self.plan, item)?;
         let verdict = self.judge.item(&self.stage, item)?;
-        let reply = self.encode(item, keys)?;
+        let reply = self.encode(item, keys, turn)?;
         if verdict.shows(turn.settings) {
             let has_datum_or_script = self.judge.has_seen_datum_or_script;
             Presenter { plan: &self.plan, body: &self.body, has_datum_or_script, keys, turn }
@@ -133,7 +133,7 @@ impl Transaction {
         Ok(reply)
     }
 
-    fn encode(&mut self, item: &Item<'_>, keys: &mut Keys) -> Result<Vec<u8>, Stop> {
+    fn encode(&mut self, item: &Item<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         match (item, &self.stage.flow) {
             (Item::Confirm, _) => return Ok(self.body.id().into()),
             (Item::Witness(path), _) => return Ok(keys.sign(path, &self.body.id()).into()),
@@ -145,7 +145,7 @@ impl Transaction {
             (Item::Registration(part), Flow::Registration(flow)) => {
                 self.metadata.add(part, flow.format, keys)?
             }
-            _ => self.body.add(item, keys)?,
+            _ => self.body.add(item, keys, turn)?,
         }
         Ok(Vec::new())
     }

@@ -7,7 +7,7 @@ use super::item::Item;
 use super::plan::{Plan, Section};
 use crate::cardano::common::cbor::Cbor;
 use crate::cardano::common::keys::Keys;
-use crate::ledger::Stop;
+use crate::ledger::{Stop, Turn};
 
 pub struct Body {
     plan: Plan,
@@ -18,10 +18,10 @@ pub struct Body {
 }
 
 impl Body {
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &Plan, turn: &mut Turn<'_>) -> Self {
         let mut body =
             Self { plan: *plan, hash: Blake2b256::new(), auxiliary_hash: [0; 32], memory: Memory::default() };
-        body.write(Cbor::new().map(plan.sections().filter_map(Section::body_key).count() as u64));
+        body.write(Cbor::new().map(plan.sections().filter_map(Section::body_key).count() as u64), turn);
         body
     }
 
@@ -31,7 +31,7 @@ impl Body {
     }
 
     /// Writes the section's key, and whatever comes before its items.
-    pub fn begin(&mut self, section: Section) {
+    pub fn begin(&mut self, section: Section, turn: &mut Turn<'_>) {
         use Section::*;
         let plan = &self.plan;
         let Some(key) = section.body_key() else { return };
@@ -47,19 +47,20 @@ impl Body {
             NetworkId => cbor.uint(plan.network.id.into()),
             _ => &mut cbor,
         };
-        self.write(&cbor);
+        self.write(&cbor, turn);
     }
 
-    pub fn add(&mut self, item: &Item<'_>, keys: &mut Keys) -> Result<(), Stop> {
+    pub fn add(&mut self, item: &Item<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<(), Stop> {
         if let Item::AuxiliaryHash(hash) = *item {
             self.auxiliary_hash = hash;
         }
         let cbor = encode::item(item, &self.plan, &mut self.memory, keys)?;
-        self.write(&cbor);
+        self.write(&cbor, turn);
         Ok(())
     }
 
-    fn write(&mut self, cbor: &Cbor) {
+    fn write(&mut self, cbor: &Cbor, turn: &mut Turn<'_>) {
+        turn.hashed(cbor.written());
         self.hash.update(cbor.written());
     }
 }
