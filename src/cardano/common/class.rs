@@ -101,6 +101,30 @@ impl KeyClass {
         }
     }
 
+    /// The first key of this class, in the account of `near` if it has one.
+    pub(crate) fn example(self, near: &[u32]) -> DerivationPath {
+        let account = near.get(2).map_or(HARDENED, |account| account | HARDENED);
+        let (purpose, tail): (_, &[u32]) = match self {
+            Self::Account => (SHELLEY, &[]),
+            Self::Payment => (SHELLEY, &[0, 0]),
+            Self::Stake => (SHELLEY, &[2, 0]),
+            Self::DRep => (SHELLEY, &[3, 0]),
+            Self::CommitteeCold => (SHELLEY, &[4, 0]),
+            Self::CommitteeHot => (SHELLEY, &[5, 0]),
+            Self::ByronAccount => (BYRON, &[]),
+            Self::ByronPayment => (BYRON, &[0, 0]),
+            Self::MultisigAccount => (MULTISIG, &[]),
+            Self::MultisigPayment => (MULTISIG, &[0, 0]),
+            Self::MultisigStake => (MULTISIG, &[2, 0]),
+            Self::MultisigDRep => (MULTISIG, &[3, 0]),
+            Self::VoteAccount => (VOTE, &[]),
+            Self::Vote => (VOTE, &[0, 0]),
+            Self::Mint => (MINT, &[]),
+            Self::PoolCold => return [POOL, COIN, HARDENED, HARDENED].into(),
+        };
+        DerivationPath::from([purpose, COIN, account]).join(tail)
+    }
+
     /// The first version of the app that gives out `path`, which is of this class.
     pub(crate) fn first_version(self, path: &[u32]) -> Version {
         let (major, minor) = match self {
@@ -124,7 +148,7 @@ pub(crate) fn refusal_before_app_8(path: &[u32]) -> Refusal {
 }
 
 /// Explains a denied path by repairing it and naming the first thing that had to change.
-fn refusal(path: &[u32]) -> Refusal {
+pub(crate) fn refusal(path: &[u32]) -> Refusal {
     let (shape, nearest) = repair(path);
     let changed = path.iter().zip(nearest.iter()).position(|(asked, allowed)| asked != allowed);
     let reason = match (changed, nearest[0]) {
@@ -135,7 +159,7 @@ fn refusal(path: &[u32]) -> Refusal {
         (Some(3), POOL) => "the number of a pool cold key must be hardened",
         (Some(3), SHELLEY) => "the role must be 0 to 5, not hardened",
         (Some(3), BYRON) => "the role of a Byron key must be 0 or 1",
-        (Some(3), MULTISIG) => "the role of a multisig key must be 0, 2 or 3",
+        (Some(3), MULTISIG) => "the role of a multisig key must be 0 or 2, or 3 from app 8.0.4",
         (Some(3), _) => "the role of a vote key must be 0",
         (Some(_), _) => "the last index must not be hardened",
         (None, POOL) => "a pool cold key has 4 indices",
@@ -156,13 +180,15 @@ fn repair(path: &[u32]) -> (&'static str, DerivationPath) {
         }
         MINT => return ("m/1855'/1815'/number'", [MINT, COIN, account].into()),
         BYRON => (BYRON, &[0, 1], "m/44'/1815'/account'", "m/44'/1815'/account'/role/index"),
-        MULTISIG => (MULTISIG, &[0, 2, 3], "m/1854'/1815'/account'", "m/1854'/1815'/account'/role/index"),
+        MULTISIG => (MULTISIG, &[0, 2], "m/1854'/1815'/account'", "m/1854'/1815'/account'/role/index"),
         VOTE => (VOTE, &[0], "m/1694'/1815'/account'", "m/1694'/1815'/account'/0/index"),
         _ => (SHELLEY, &[0, 1, 2, 3, 4, 5], "m/1852'/1815'/account'", "m/1852'/1815'/account'/role/index"),
     };
     if path.len() <= 3 {
         return (account_shape, [purpose, COIN, account].into());
     }
-    let role = Some(at(3) & !HARDENED).filter(|role| roles.contains(role)).unwrap_or(0);
+    // The multisig DRep role is never offered, since only some versions have it. It is kept if given.
+    let is_kept = |role: &u32| roles.contains(role) || (purpose, at(3)) == (MULTISIG, 3);
+    let role = Some(at(3) & !HARDENED).filter(is_kept).unwrap_or(0);
     (key_shape, [purpose, COIN, account, role, at(4) & !HARDENED].into())
 }

@@ -6,7 +6,7 @@ use super::address::Credential;
 use super::cbor::Cbor;
 use super::class::KeyClass;
 use super::keys::Keys;
-use super::rules::paths::{Classes, describe};
+use super::rules::paths::{Classes, describe, use_a};
 use super::wire::{AddressRequest, Kind, Staking};
 use crate::keys::DerivationPath;
 use crate::ledger::fields::bytes;
@@ -25,9 +25,10 @@ pub struct Start {
 impl Start {
     pub fn check(&self, classes: Classes) -> Result<(), Stop> {
         use KeyClass::{Account, ByronAccount, MultisigAccount, Vote, VoteAccount};
-        let (path, class) = (&self.path, classes.of(&self.path)?);
+        let remedy = use_a(KeyClass::Payment, &self.path);
+        let (path, class) = (&self.path, classes.of(&self.path).map_err(|stop| stop.remedy(&remedy))?);
         let may_sign = !matches!(class, Account | ByronAccount | MultisigAccount | VoteAccount | Vote);
-        require!(may_sign, denied, "{path} is {}, which may not sign one", describe(class));
+        require!(may_sign, denied, "{path} is {}, which may not sign one", describe(class); "{remedy}");
 
         let Some(request) = &self.address else { return Ok(()) };
         match (request.kind, &request.staking, request.type_byte()) {
@@ -35,7 +36,8 @@ impl Start {
             (_, _, 0x0 | 0x2 | 0x6 | 0xe) => classes.check_address(request),
             (_, _, other) => Err(Stop::denied(format_args!(
                 "the address field has type {other:02X}, and may have 00, 02, 06 or 0E"
-            ))),
+            ))
+            .remedy("use the signing key's hash as the address field")),
         }
     }
 

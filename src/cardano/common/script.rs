@@ -50,7 +50,7 @@ struct OpenContainer {
 
 impl Node {
     pub fn at_least(size: u32, needed: u32) -> Result<Self, Stop> {
-        require!(needed <= size, bad_data, "{needed} of {size} scripts are required");
+        require!(needed <= size, bad_data, "{needed} of {size} scripts are required"; "require {size} at most");
         Ok(Self::Container { rule: Rule::AtLeast(needed), size })
     }
 }
@@ -74,7 +74,7 @@ impl HashForm {
         match code {
             1 => Ok(Self::Script),
             2 => Ok(Self::PolicyId),
-            _ => Err(unknown("the form of the hash", code)),
+            _ => Err(unknown("the form of the hash", code).remedy("send 01 (script hash) or 02 (policy id)")),
         }
     }
 

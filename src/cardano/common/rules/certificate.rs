@@ -41,18 +41,18 @@ impl Rules {
     /// A path of any class will do: a defect, kept on purpose.
     pub fn check_pool_key(&self, key: &Key<28>) -> Result<(), Stop> {
         let mode = self.plan.mode;
-        let cause = match (key, mode == Mode::PoolOperator) {
-            (Key::Own(_), false) => "a hash, not as a path",
-            (Key::Foreign(_), true) => "a path, not as a hash",
+        let (given, wanted) = match (key, mode == Mode::PoolOperator) {
+            (Key::Own(_), false) => ("a path", "a hash"),
+            (Key::Foreign(_), true) => ("a hash", "a path"),
             _ => return Ok(()),
         };
-        Err(Stop::denied(format_args!("{mode} mode takes the pool key as {cause}")))
+        Err(Stop::denied(format_args!("{mode} mode takes the pool key as {wanted}, not as {given}"))
+            .remedy(format_args!("give the pool key as {wanted}")))
     }
 
     /// For an owner given by path, who is then the one that may witness in pool owner mode.
     pub fn check_pool_owner(&mut self, path: &DerivationPath) -> Result<(), Stop> {
-        self.classes.require(path, KeyClass::Stake)?;
-        self.check_account(path)?;
+        self.check_own(path, KeyClass::Stake)?;
         self.pool_owner = Some(path.clone());
         Ok(())
     }
@@ -60,12 +60,12 @@ impl Rules {
 
 /// For a pool's reward account that is given as an address.
 pub fn check_reward_account([first, ..]: &[u8; 29], network: Network) -> Result<(), Stop> {
-    require!(first >> 4 >= header::REWARD, bad_data, "the reward account is not a reward address");
+    require!(first >> 4 >= header::REWARD, bad_data, "the reward account is not a reward address"; "give a reward address of network {}", network.id);
     let (id, wanted) = (first & 0xf, network.id);
     require!(
         id == wanted,
         bad_data,
-        "the reward account is on network {id} and the transaction on network {wanted}"
+        "the reward account is on network {id} and the transaction on network {wanted}"; "give a reward address of network {wanted}"
     );
     Ok(())
 }

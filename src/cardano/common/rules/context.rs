@@ -1,6 +1,6 @@
 //! All that a transaction's rules know beside the item, and the rules that several items share.
 
-use super::paths::Classes;
+use super::paths::{Classes, use_a};
 use crate::cardano::common::address::Credential;
 use crate::cardano::common::class::KeyClass;
 use crate::cardano::common::transaction::plan::{Mode, Plan};
@@ -31,12 +31,13 @@ impl Rules {
         let first = self.account.get_or_insert_with(|| path.clone());
         let rule = "one transaction may use only one account";
         require!(
-            path[2] == first[2],
-            denied,
-            "{path} is in another account than the earlier {first}, and {rule}"
-        );
+                   path[2] == first[2],
+                   denied,
+                   "{path} is in another account than the earlier {first}, and {rule}";
+        "use keys of account {}' only", first[2] - HARDENED
+               );
         let rule = "Byron and Shelley keys may be mixed only in account 0'";
-        require!(path[0] == first[0] || path[2] == HARDENED, denied, "{path} came after {first}, and {rule}");
+        require!(path[0] == first[0] || path[2] == HARDENED, denied, "{path} came after {first}, and {rule}"; "use only Byron keys or only Shelley keys");
         Ok(())
     }
 
@@ -56,14 +57,25 @@ impl Rules {
             (Mode::Multisig, _) => "a script hash",
             _ => "a path",
         };
-        Err(Stop::denied(format_args!("the credential is {given}, and {mode} mode takes only {wanted}")))
+        Err(Stop::denied(format_args!("the credential is {given}, and {mode} mode takes only {wanted}"))
+            .remedy(format_args!("give the credential as {wanted}")))
     }
 
     /// For the credential that authorises a certificate or a withdrawal.
     pub fn check_authority(&mut self, credential: &Credential, class: KeyClass) -> Result<(), Stop> {
         self.check_form(credential)?;
         let Credential::Path(path) = credential else { return Ok(()) };
-        self.classes.require(path, class)?;
+        self.check_own(path, class)
+    }
+
+    /// For a path that must be of `class`, and is under the single-account rule.
+    pub fn check_own(&mut self, path: &DerivationPath, class: KeyClass) -> Result<(), Stop> {
+        self.classes.require(path, class).map_err(|stop| stop.remedy(self.use_a(class, path)))?;
         self.check_account(path)
+    }
+
+    /// The remedy of a key of `class` in place of `path`, in the transaction's account once it has one.
+    pub(super) fn use_a(&self, class: KeyClass, path: &DerivationPath) -> String {
+        use_a(class, self.account.as_ref().unwrap_or(path))
     }
 }

@@ -4,6 +4,7 @@
 pub mod byron;
 pub mod certificate;
 mod context;
+pub mod modes;
 mod output;
 pub mod paths;
 mod registration;

@@ -1,10 +1,10 @@
 //! Which paths and addresses are denied.
 
 use crate::cardano::common::address::Credential;
-use crate::cardano::common::class::KeyClass;
+use crate::cardano::common::class::{self, KeyClass};
 use crate::cardano::common::wire::{AddressRequest, Kind, Staking};
 use crate::keys::DerivationPath;
-use crate::ledger::{Refusal, Stop, require};
+use crate::ledger::{Stop, require};
 
 pub(crate) fn describe(class: KeyClass) -> &'static str {
     match class {
@@ -34,20 +34,31 @@ pub struct Classes(pub fn(&[u32]) -> Option<KeyClass>);
 impl Classes {
     /// Denies a path that is in no class.
     pub fn of(self, path: &DerivationPath) -> Result<KeyClass, Stop> {
-        self.0(path).ok_or_else(|| Stop::denied(unknown_path(path)))
+        self.0(path).ok_or_else(|| {
+            let mut refusal = class::refusal(path);
+            let cause = match KeyClass::exactly(path) {
+                Some(_) => format!("{path} is a path that only later versions of the app know"),
+                None => format!("{path} is no path that the app knows: {}", refusal.reason),
+            };
+            if self.0(&refusal.nearest).is_none() {
+                refusal = class::refusal_before_app_8(&refusal.nearest);
+            }
+            Stop::denied(cause).remedy(format_args!("use a path such as {}", refusal.nearest))
+        })
     }
 
     /// Denies a path of any other class than `wanted`.
     pub fn require(self, path: &DerivationPath, wanted: KeyClass) -> Result<(), Stop> {
-        let class = self.of(path)?;
-        require!(
-            class == wanted,
-            denied,
-            "{path} is {}, where {} is needed",
-            describe(class),
-            describe(wanted)
-        );
-        Ok(())
+        let stop = match self.of(path) {
+            Ok(class) if class == wanted => return Ok(()),
+            Ok(class) => Stop::denied(format_args!(
+                "{path} is {}, where {} is needed",
+                describe(class),
+                describe(wanted)
+            )),
+            Err(stop) => stop,
+        };
+        Err(stop.remedy(use_a(wanted, path)))
     }
 
     /// Denies an address whose staking part does not suit its type, or with a key of the wrong class.
@@ -66,11 +77,9 @@ impl Classes {
     }
 }
 
-fn unknown_path(path: &DerivationPath) -> String {
-    match KeyClass::of(path) {
-        Err(Refusal { reason, .. }) => format!("{path} is no path that the app knows: {reason}"),
-        Ok(_) => format!("{path} is a path that only later versions of the app know"),
-    }
+/// The remedy of a key of `class`, in the account of `near`.
+pub fn use_a(class: KeyClass, near: &[u32]) -> String {
+    format!("use {}, such as {}", describe(class), class.example(near))
 }
 
 /// For a rule that the firmware asserts where it should deny.
@@ -89,8 +98,14 @@ fn check_staking(request: &AddressRequest) -> Result<(), Stop> {
         Staking::Credential(Credential::KeyHash(_)) => "a key hash as its staking part",
         Staking::Credential(Credential::Script(_)) => "a script hash as its staking part",
     };
+    let wanted = match request.kind {
+        Kind::BaseWithStakeKey | Kind::RewardKey => "the path of a stake key as its staking part",
+        Kind::BaseWithStakeScript | Kind::RewardScript => "a script hash as its staking part",
+        Kind::Pointer => "a pointer as its staking part",
+        Kind::Enterprise | Kind::Byron => "it no staking part",
+    };
     let type_byte = request.type_byte();
-    require!(staking_is_allowed(request), denied, "an address of type {type_byte:02X} cannot have {staking}");
+    require!(staking_is_allowed(request), denied, "an address of type {type_byte:02X} cannot have {staking}"; "give {wanted}");
     Ok(())
 }
 

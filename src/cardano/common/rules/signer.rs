@@ -12,7 +12,8 @@ impl Rules {
     pub fn check_witness(&mut self, path: &DerivationPath) -> Result<(), Stop> {
         use KeyClass::*;
         use Mode::*;
-        let (class, mode) = (self.classes.of(path)?, self.plan.mode);
+        let mode = self.plan.mode;
+        let class = self.classes.of(path).map_err(|stop| self.with_a_witness(stop, path))?;
         match (class, mode) {
             (Payment | ByronPayment | Stake | DRep | CommitteeCold | CommitteeHot, Ordinary) => {
                 self.check_account(path)?
@@ -24,24 +25,39 @@ impl Rules {
             | (MultisigPayment | MultisigStake, Multisig)
             | (PoolCold, Ordinary | PoolOperator) => {}
             (Stake, PoolOwner) => {
-                let is_owner = self.pool_owner.as_ref() == Some(path);
-                require!(is_owner, denied, "{path} is not the owner that the registration gave by path");
+                if self.pool_owner.as_ref() != Some(path) {
+                    let stop = Stop::denied(format_args!(
+                        "{path} is not the owner that the registration gave by path"
+                    ));
+                    return Err(self.with_a_witness(stop, path));
+                }
             }
             (Mint, Ordinary | Multisig) => {
                 require!(
                     self.plan.has(Section::Mint),
                     denied,
-                    "{path} is a minting key, and nothing is minted"
+                    "{path} is a minting key, and nothing is minted"; "leave this witness out"
                 );
             }
             _ => {
                 let class = describe(class);
-                return Err(Stop::denied(format_args!(
-                    "{path} is {class}, which cannot sign in {mode} mode"
-                )));
+                let stop = Stop::denied(format_args!("{path} is {class}, which cannot sign in {mode} mode"));
+                return Err(self.with_a_witness(stop, path));
             }
         }
         Ok(())
+    }
+
+    /// With the remedy of a witness that the mode takes.
+    fn with_a_witness(&self, stop: Stop, path: &DerivationPath) -> Stop {
+        stop.remedy(match (self.plan.mode, &self.pool_owner) {
+            (Mode::PoolOwner, Some(owner)) => format!("sign with the owner's key, {owner}"),
+            (Mode::PoolOwner, None) => {
+                "give the owner who signs by path, not by hash, and sign with that path".into()
+            }
+            (Mode::Multisig, _) => self.use_a(KeyClass::MultisigPayment, path),
+            _ => self.use_a(KeyClass::Payment, path),
+        })
     }
 
     /// Whether the witness is shown only in expert mode.
@@ -54,9 +70,10 @@ impl Rules {
     pub fn check_required_signer(&self, key: &Key<28>) -> Result<(), Stop> {
         use KeyClass::{ByronAccount, ByronPayment, PoolCold, Vote, VoteAccount};
         let Key::Own(path) = key else { return Ok(()) };
-        let class = self.classes.of(path)?;
+        let remedy = "give the key's hash in place of its path";
+        let class = self.classes.of(path).map_err(|stop| stop.remedy(remedy))?;
         let is_allowed = !matches!(class, ByronAccount | ByronPayment | PoolCold | VoteAccount | Vote);
-        require!(is_allowed, denied, "{path} is {}, which cannot be a required signer", describe(class));
+        require!(is_allowed, denied, "{path} is {}, which cannot be a required signer", describe(class); "{remedy}");
         Ok(())
     }
 }

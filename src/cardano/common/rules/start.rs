@@ -10,7 +10,7 @@ pub fn check_magic(Network { id, magic }: Network) -> Result<(), Stop> {
         id != mainnet.id || magic == mainnet.magic,
         denied,
         "network 1 has the magic {}, not {magic}",
-        mainnet.magic
+        mainnet.magic; "send the magic {}", mainnet.magic
     );
     Ok(())
 }
@@ -34,11 +34,11 @@ pub fn check_mode(plan: &Plan) -> Result<(), Stop> {
         require!(
             certificates == 1,
             denied,
-            "{mode} mode needs exactly one certificate, and there are {certificates}"
+            "{mode} mode needs exactly one certificate, and there are {certificates}"; "send the pool's registration as the only certificate"
         );
-        if let Some(section) = not_with_a_pool.into_iter().find(|&section| plan.has(section)) {
-            return Err(Stop::denied(format_args!("{mode} mode does not allow {}", section.name())));
-        }
+        let barred: Vec<_> =
+            not_with_a_pool.into_iter().filter(|&section| plan.has(section)).map(Section::name).collect();
+        require!(barred.is_empty(), denied, "{mode} mode does not allow {}", barred[0]; "send {} in another transaction", barred.join(" and "));
     }
     Ok(())
 }

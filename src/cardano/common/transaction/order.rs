@@ -27,7 +27,7 @@ impl AssetOrder {
             self.policies.takes(policy),
             bad_data,
             "the policy id {} is not greater than the one before",
-            hex::encode(policy)
+            hex::encode(policy); "sort the asset groups by policy id, each once"
         );
         Ok(())
     }
@@ -38,7 +38,7 @@ impl AssetOrder {
             self.names.takes(name),
             bad_data,
             "the token name `{}` is out of order: {rule}",
-            hex::encode(name)
+            hex::encode(name); "sort the tokens by name, shorter first, each once"
         );
         Ok(())
     }
