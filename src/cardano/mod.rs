@@ -7,6 +7,7 @@ mod app7;
 mod app8;
 mod client;
 mod common;
+mod compare;
 mod narrate;
 
 pub use app7::{VERSION, app};
@@ -16,4 +17,7 @@ pub use common::address::{Address, Credential, Network, Pointer};
 pub use common::class::KeyClass;
 pub use common::encoding::{KeyFile, cardano_cli_files};
 pub use common::wire::AddressRequest;
+pub use compare::{CompareError, Comparison, compare};
+#[cfg(feature = "cli")]
+pub(crate) use compare::{StandIns, transaction_id};
 pub use narrate::narrate;
