@@ -48,6 +48,7 @@ test("a device that cannot start says why", async () => {
     ["cardano", { blindSigning: true }, /`blindSigning` is only for/],
     ["cardano", { blank: true }, /no option `blank`/],
     ["cardano", { passphrase: true }, /`passphrase` must be a string/],
+    ["cryptnox", { blank: true, seed: "hex:07" }, /`seed` does not go with `blank`/],
     ["cryptnox", { blank: true, passphrase: "x" }, /`passphrase` does not go with `blank`/],
   ]) {
     await assert.rejects(emulate(wallet, options), ({ message }) => named.test(message) && !message.includes("--"));

@@ -175,6 +175,8 @@ def test_a_card_is_pulled_out_and_put_back(card):
 @pytest.mark.hollowkey_card(blank=True)
 def test_a_mark_sets_the_card_up(card):
     assert not card.state()["initialized"]
+    with pytest.raises(hollowkey.Error, match="`seed` does not go with `blank`"):
+        hollowkey.Card(blank=True, seed="hex:07")
 
 
 def test_closing_frees_the_ports_and_may_be_done_twice():

@@ -55,6 +55,7 @@ function reachable(listen = "localhost") {
  */
 async function start(wallet, { seed, apduPort = 0, apiPort = 0, ...others }) {
   if (seed === "") throw new Error("the seed is empty; give a mnemonic, or leave the option out");
+  if (seed && "blank" in others) throw new Error("`seed` does not go with `blank`, since a blank card has no seed");
   const inherits = !seed && !("blank" in others) && process.env.HOLLOWKEY_SEED;
   if (inherits) process.stderr.write(INHERITED_SEED);
   // The pipe to its stdin closes however this process ends, so no device is ever left behind.

@@ -50,6 +50,8 @@ class Device(Generic[_State]):
     def __init__(self, wallet: str, seed: str | None, options: Mapping[str, object]) -> None:
         if seed == "":
             raise Error("the seed is empty; give a mnemonic, or leave the option out")
+        if seed and options.get("blank"):
+            raise Error("`seed` does not go with `blank`, since a blank card has no seed")
         if seed is None and not options.get("blank") and os.environ.get("HOLLOWKEY_SEED"):
             sys.stderr.write(_INHERITED_SEED)
         try:
