@@ -6,12 +6,14 @@
 #![allow(missing_docs)]
 
 mod card;
+mod compare;
 mod ledger;
 mod parsers;
 mod recorded;
 mod script;
 
 pub use card::{card_device, card_host};
+pub use compare::compare;
 pub use ledger::{ledger_device, ledger_hosts};
 pub use parsers::{framing, text};
 
@@ -48,6 +50,11 @@ mod tests {
     #[test]
     fn card_host() {
         run(150, super::card_host);
+    }
+
+    #[test]
+    fn compare() {
+        run(5000, super::compare);
     }
 
     #[test]
