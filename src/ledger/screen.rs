@@ -50,7 +50,6 @@ type Place = (Font, u8);
 #[derive(Clone, Copy)]
 pub(crate) struct Layout(&'static [Place]);
 
-#[allow(dead_code)]
 impl Layout {
     /// A question, and the like in a menu.
     pub const CHOICE: Self = Self(&[(Bold, 28), (Bold, 42)]);

@@ -61,10 +61,10 @@ impl Rule {
             let number = |name| whole_number(value).ok_or(Flaw::WrongType(name, "a whole number"));
             let read = match name.as_str() {
                 "text" => text("`text`").map(|text| rule.text = Some(text.into())),
-                "regexp" => match text("`regexp`") {
-                    Ok(pattern) => Pattern::new(pattern).map(|pattern| Ok(rule.regexp = Some(pattern)))?,
-                    Err(flaw) => Err(flaw),
-                },
+                "regexp" => {
+                    rule.regexp = value.as_str().map(Pattern::new).transpose()?;
+                    text("`regexp`").map(drop)
+                }
                 "x" => number("`x`").map(|x| rule.x = Some(x)),
                 "y" => number("`y`").map(|y| rule.y = Some(y)),
                 "conditions" => conditions(value).map(|conditions| rule.conditions = conditions),
