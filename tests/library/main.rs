@@ -3,6 +3,7 @@
 mod cardano_8;
 mod cryptnox_client;
 mod derivation;
+mod explain;
 mod firmware;
 mod hid;
 mod ledger_clients;

@@ -2,6 +2,7 @@
 
 mod automation;
 mod calls;
+mod compare;
 mod controls;
 mod display;
 mod reviews;
@@ -31,7 +32,10 @@ const MAX_EVENTS: usize = 4096;
 const MAX_AUTOMATED_ACTIONS: usize = 10_000;
 
 pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
-    speculos::routes().nest("/hollowkey", controls::routes().merge(calls::routes()).merge(reviews::routes()))
+    speculos::routes().nest(
+        "/hollowkey",
+        controls::routes().merge(calls::routes()).merge(reviews::routes()).merge(compare::routes()),
+    )
 }
 
 pub(super) struct LedgerHost {
