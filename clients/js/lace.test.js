@@ -1,7 +1,7 @@
 // Lace's key agent, unmodified, over our transport and over the USB stand-in.
 
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import test from "node:test";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
@@ -11,6 +11,8 @@ import { emulate } from "hollowkey";
 import { LedgerKeyAgent, PAYEE, account, dependencies, pay } from "./lace-wallet.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const hasNamespaces = process.env.HOLLOWKEY_HAS_NAMESPACES || spawnSync("unshare", ["--map-root-user", "--mount", "true"]).status === 0;
+const onUsb = { skip: !hasNamespaces && "NOT RUN: Lace over USB, as user namespaces are withheld" };
 
 async function assertPaid(ledger, { accountKey, verified }) {
   assert.match(accountKey, /^0d94fa44/);
@@ -47,12 +49,12 @@ test("Lace exports an account and signs over our transport", async (t) => {
   await assert.rejects(pay(agent), /Transaction signing aborted/);
 });
 
-test("Lace exports an account and signs over USB", async (t) => {
+test("Lace exports an account and signs over USB", onUsb, async (t) => {
   const ledger = await approving(t);
   await assertPaid(ledger, await overUsb(ledger, "return pay(agent);"));
 });
 
-test("a call that is not given the agent's connection opens a second, and spoils the first", async (t) => {
+test("a call that is not given the agent's connection opens a second, and spoils the first", onUsb, async (t) => {
   const ledger = await approving(t);
   const script = (connection) => `
     await LedgerKeyAgent.getAppVersion("node", ${connection});
