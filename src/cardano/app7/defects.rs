@@ -8,7 +8,7 @@ use crate::cardano::common::rules::byron::{self, Reading};
 use crate::cardano::common::rules::paths::Classes;
 use crate::cardano::common::wire::{AddressRequest, Kind, Staking};
 use crate::keys::DerivationPath;
-use crate::ledger::{Stop, require};
+use crate::ledger::{Cause, Stop, require};
 
 // Bad data that is accepted.
 
@@ -35,7 +35,7 @@ fn read_hash_as_path(request: &AddressRequest) -> Result<AddressRequest, Stop> {
     };
     let words: Vec<u32> = hash.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
     let spells_stake_key = words[5] == 5 && KeyClass::by_lowest_byte(&words[..5]) == Some(KeyClass::Stake);
-    require!(spells_stake_key, reset, "a reward address had a key hash in place of its stake path");
+    require!(spells_stake_key, reset, "a reward address had a key hash in place of its stake path"; "give the path of the stake key");
     Ok(AddressRequest::reward(request.network, Credential::Path(words[..5].into())))
 }
 
@@ -43,7 +43,7 @@ fn read_hash_as_path(request: &AddressRequest) -> Result<AddressRequest, Stop> {
 pub fn address(request: &AddressRequest, key_at: KeyAt<'_>) -> Result<Address, Stop> {
     let slipped =
         matches!((request.kind, &request.staking), (Kind::BaseWithStakeScript, Staking::Pointer(_)));
-    require!(!slipped, reset, "a base address had a pointer in place of its stake script");
+    require!(!slipped, reset, "a base address had a pointer in place of its stake script"; "give the stake script's hash");
     Ok(read_hash_as_path(request)?.address(key_at))
 }
 
@@ -55,19 +55,26 @@ pub fn number_must_fit(number: u32, limit: u32, what: &str) -> Result<(), Stop> 
     Ok(())
 }
 
+/// For an item whose screen has its index.
+pub fn index_must_fit(index: u32, limit: u32) -> Result<(), Stop> {
+    number_must_fit(index, limit, "an index")
+        .map_err(|stop| stop.remedy(format_args!("send {limit} of them at most")))
+}
+
 pub fn inline_datum_must_be_short(size: u32) -> Result<(), Stop> {
-    require!(size < 1024, reset, "the inline datum has {size} bytes, and the app cannot take 1024 or more");
+    require!(size < 1024, reset, "the inline datum has {size} bytes, and the app cannot take 1024 or more"; "shorten the datum to 1023 bytes, or give its hash instead");
     Ok(())
 }
 
 pub fn retirement_in_plutus_mode() -> Stop {
-    Stop::reset("the app cannot retire a pool in Plutus mode; use ordinary mode")
+    Stop::reset("the app cannot retire a pool in Plutus mode")
 }
 
 pub fn unusual_path_in_delegation(path: &DerivationPath) -> Stop {
     Stop::reset(format_args!(
         "the app cannot delegate votes to a path that it finds unusual, as it does {path}"
     ))
+    .remedy("give that vote key's 32 bytes in place of its path")
 }
 
 /// An output's address is stored over its asset counters, of two bytes each, from byte 76 on. The app
@@ -86,8 +93,12 @@ impl Spill {
         Some(if first_set < 2 { Self::IntoGroups } else { Self::IntoTokens })
     }
 
-    pub fn cause(address: &Address) -> String {
-        format!("the address has {} bytes, and the app cannot send tokens to one of over 76", address.0.len())
+    pub fn cause(address: &Address) -> Cause {
+        Cause::new(format_args!(
+            "the address has {} bytes, and the app cannot send tokens to one of over 76",
+            address.0.len()
+        ))
+        .remedy("send the tokens to a shorter address, such as a Shelley one")
     }
 }
 

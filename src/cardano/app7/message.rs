@@ -13,6 +13,7 @@ use crate::cardano::common::fields::clean_text;
 use crate::cardano::common::format;
 use crate::cardano::common::keys::Keys;
 use crate::cardano::common::message::Start;
+use crate::cardano::common::rules::modes::or_else;
 use crate::cardano::common::wire::{AddressRequest, parse, read_path};
 use crate::ledger::fields::{bytes, unknown};
 use crate::ledger::{Answered, Fields, Stop, Turn, require};
@@ -54,7 +55,8 @@ impl Step {
             (1, 0) => Ok(Self::Start),
             (2, 0) => Ok(Self::Chunk),
             (3, 0) => Ok(Self::Confirm),
-            _ => Err(no_such_message(command)),
+            _ => Err(no_such_message(command)
+                .remedy("send P1 01 to start, 02 for a chunk or 03 to confirm, and P2 00")),
         }
     }
 }
@@ -62,7 +64,7 @@ impl Step {
 fn read_start(data: &mut Fields<'_>) -> Result<Start, Stop> {
     let boolean = |data: &mut Fields<'_>, name| match data.u8(name)? {
         code @ (0 | 1) => Ok(code == 1),
-        code => Err(unknown(name, code)),
+        code => Err(unknown(name, code).remedy("send 00 (no) or 01 (yes)")),
     };
     Ok(Start {
         length: data.u32("the length")?,
@@ -72,7 +74,10 @@ fn read_start(data: &mut Fields<'_>) -> Result<Start, Stop> {
         address: match data.u8("the kind of address field")? {
             1 => Some(AddressRequest::read(data, read_path)?),
             2 => None,
-            code => return Err(unknown("the kind of address field", code)),
+            code => {
+                return Err(unknown("the kind of address field", code)
+                    .remedy("send 01 (an address) or 02 (the key's hash)"));
+            }
         },
     })
 }
@@ -114,7 +119,10 @@ fn answer(
                 Message { due: Some(start.length), start, address_field, hash: Blake2b::new(), chunks };
             Ok((Vec::new(), Some(Box::new(message))))
         }
-        (_, None) => Err(Stop::reset("a chunk or the confirmation came before the start")),
+        (_, None) => {
+            Err(Stop::reset("a chunk or the confirmation came before the start")
+                .remedy("send the start first"))
+        }
         (Step::Chunk, Some(mut message)) => {
             message.take_chunk(command.data, turn)?;
             Ok((Vec::new(), Some(message)))
@@ -141,29 +149,35 @@ impl Message {
     fn take_chunk(&mut self, data: &[u8], turn: &mut Turn<'_>) -> Result<(), Stop> {
         let Start { length, is_hashed, is_ascii, .. } = self.start;
         let is_first = matches!(self.chunks, Chunks::None);
-        let due = self.due.ok_or_else(|| Stop::reset("a chunk came after the message was complete"))?;
-        require!(is_hashed || is_first, reset, "a second chunk came for a message that is not hashed");
+        let due = self.due.ok_or_else(|| {
+            Stop::reset("a chunk came after the message was complete")
+                .remedy("announce the message's whole length in the start")
+        })?;
+        require!(is_hashed || is_first, reset, "a second chunk came for a message that is not hashed"; "send the start only once");
 
-        let chunk = parse(data, read_chunk)?;
         let room = match (is_first, is_ascii) {
             (true, true) => FIRST_TEXT_CHUNK,
             (true, false) => FIRST_HEX_CHUNK,
             (false, _) => LATER_CHUNK,
         };
         let size = due.min(room);
+        if !is_hashed && length > room {
+            return Err(self.too_long_unhashed(room, data));
+        }
+        let chunk = parse(data, read_chunk).map_err(|stop| {
+            stop.remedy(format_args!("send {size} bytes in this chunk, after their number"))
+        })?;
         require!(
             chunk.len() == size as usize,
             bad_data,
             "the chunk has {}, and must have {size}",
-            bytes(chunk.len())
-        );
-        require!(
-            is_hashed || size == length,
-            bad_data,
-            "it has {length} bytes, and over {room} it must be hashed"
+            bytes(chunk.len());
+            "send {size} bytes in this chunk, after their number"
         );
         let text = match is_ascii {
-            true => clean_text(chunk, "the chunk, which must be clean text by itself,")?.into(),
+            true => clean_text(chunk, "the chunk, which must be clean text by itself,")
+                .map_err(|stop| self.as_hex(stop))?
+                .into(),
             false => hex::encode(chunk),
         };
 
@@ -181,12 +195,44 @@ impl Message {
         Ok(())
     }
 
+    /// No way of cutting such a message helps.
+    fn too_long_unhashed(&self, room: u32, data: &[u8]) -> Stop {
+        let Start { length, is_ascii, .. } = self.start;
+        let form = if is_ascii { "ASCII" } else { "hex" };
+        let stop = Stop::bad_data(format_args!(
+            "it has {length} bytes, and the app signs {room} at most unhashed as {form}"
+        ))
+        .remedy(format_args!("have it hashed, with a first chunk of {room} bytes"));
+        let seen = parse(data, read_chunk).unwrap_or_default();
+        let as_text = format!("send it as ASCII, where the limit is {FIRST_TEXT_CHUNK}");
+        match seen.len() == length as usize {
+            _ if length > FIRST_TEXT_CHUNK => stop,
+            true if clean_text(seen, "it").is_ok() => or_else(stop, &as_text),
+            false if clean_text(seen.trim_ascii_end(), "it").is_ok() => {
+                or_else(stop, &format!("if the rest is text too, {as_text}"))
+            }
+            _ => stop,
+        }
+    }
+
+    fn as_hex(&self, stop: Stop) -> Stop {
+        match self.start.length <= FIRST_HEX_CHUNK {
+            true => stop.remedy("send it as hex, not as ASCII"),
+            false => stop.remedy(format_args!(
+                "send it as hex and hashed, with a first chunk of {FIRST_HEX_CHUNK} bytes"
+            )),
+        }
+    }
+
     fn sign(self, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         let hash = self.hash.finalize();
         let payload = match &self.chunks {
             _ if self.start.is_hashed => &hash[..],
             Chunks::One(chunk) => chunk,
-            _ => return Err(Stop::reset("it is not hashed, and was confirmed without exactly one chunk")),
+            _ => {
+                return Err(Stop::reset("it is not hashed, and was confirmed without exactly one chunk")
+                    .remedy("send one start and one chunk first, even for an empty message"));
+            }
         };
         turn.show("Message hash", hex::encode(hash));
         turn.ask("Sign", "message?");

@@ -12,7 +12,7 @@ use crate::ledger::{Stop, Turn};
 
 fn read(command: Command<'_>) -> Result<Certificate, Stop> {
     if (command.p1, command.p2) != (0, 0) {
-        return Err(no_such_message(command));
+        return Err(no_such_message(command).remedy("send P1 00 and P2 00"));
     }
     parse(command.data, |data| {
         Ok(Certificate {

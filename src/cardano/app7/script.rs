@@ -30,7 +30,8 @@ impl Step {
             (1, 0) => Ok(Self::Container),
             (2, 0) => Ok(Self::Leaf),
             (3, 0) => Ok(Self::Finish),
-            _ => Err(no_such_message(command)),
+            _ => Err(no_such_message(command)
+                .remedy("send P1 01 for a container, 02 for a simple script or 03 for the hash, and P2 00")),
         }
     }
 
@@ -43,8 +44,15 @@ impl Step {
             (Self::Leaf, 4) => Node::InvalidBefore(data.u64("the slot")?),
             (Self::Leaf, 5) => Node::InvalidHereafter(data.u64("the slot")?),
             (Self::Finish, code) => return HashForm::of(code).map(Message::Finish),
-            (Self::Container, code) => return Err(unknown("a container's type", code)),
-            (Self::Leaf, code) => return Err(unknown("a simple script's type", code)),
+            (Self::Container, code) => {
+                return Err(
+                    unknown("a container's type", code).remedy("send 01 (all), 02 (any) or 03 (N of K)")
+                );
+            }
+            (Self::Leaf, code) => {
+                return Err(unknown("a simple script's type", code)
+                    .remedy("send 00 (a key), 04 (invalid before) or 05 (invalid hereafter)"));
+            }
         };
         Ok(Message::Node(node))
     }
@@ -76,10 +84,12 @@ fn answer(
     let step = Step::of(command)?;
     match (step, open.as_ref().is_some_and(|script| script.is_complete())) {
         (Step::Finish, false) => {
-            return Err(Stop::wrong_state("its hash was asked for before it was complete"));
+            return Err(Stop::wrong_state("its hash was asked for before it was complete")
+                .remedy("send as many scripts as each container announces, and then ask"));
         }
         (Step::Container | Step::Leaf, true) => {
-            return Err(Stop::wrong_state("a node came after it was complete"));
+            return Err(Stop::wrong_state("a node came after it was complete")
+                .remedy("announce every script in its container's size"));
         }
         _ => {}
     }

@@ -45,7 +45,9 @@ impl Step {
             (2, 0) => Ok(Self::Chunk),
             (3, 0) => Ok(Self::Confirm),
             (4, 0) => Ok(Self::Witness),
-            _ => Err(no_such_message(command)),
+            _ => Err(no_such_message(command).remedy(
+                "send P1 01 to start, 02 for a chunk, 03 to confirm or 04 for the witness, and P2 00",
+            )),
         }
     }
 
@@ -101,7 +103,10 @@ pub fn handle(
 
 fn answer(open: Option<Vote>, command: Command<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Answered<Vote> {
     let (step, due) = (Step::of(command)?, Step::due(open.as_ref()));
-    let out_of_turn = || Stop::wrong_state(format_args!("{} came when {} was due", step.name(), due.name()));
+    let out_of_turn = || {
+        Stop::wrong_state(format_args!("{} came when {} was due", step.name(), due.name()))
+            .remedy(format_args!("send {} here", due.name()))
+    };
     if step != due {
         return Err(out_of_turn());
     }
@@ -110,8 +115,7 @@ fn answer(open: Option<Vote>, command: Command<'_>, keys: &mut Keys, turn: &mut 
             require!(
                 chunk.len() >= MIN_FIRST_CHUNK,
                 bad_data,
-                "the first chunk needs {MIN_FIRST_CHUNK} bytes or more"
-            );
+                "the first chunk needs {MIN_FIRST_CHUNK} bytes or more"; "send {MIN_FIRST_CHUNK} to {MAX_CHUNK} bytes of the vote in the start");
             let vote = take_chunk(Box::default(), total as usize, chunk)?;
             turn.ask("Start new", "vote? (CIP-36)");
             turn.show("Vote plan id", hex::encode(&chunk[..32]));
@@ -138,7 +142,7 @@ fn answer(open: Option<Vote>, command: Command<'_>, keys: &mut Keys, turn: &mut 
 
 fn take_chunk(mut hash: Box<Blake2b256>, due: usize, chunk: &[u8]) -> Result<Vote, Stop> {
     let (size, limit) = (chunk.len(), due.min(MAX_CHUNK));
-    require!(size <= limit, bad_data, "the chunk has {}, and {limit} is the most here", bytes(size));
+    require!(size <= limit, bad_data, "the chunk has {}, and {limit} is the most here", bytes(size); "announce the vote's whole length, and send it in chunks of {MAX_CHUNK} bytes at most");
     hash.update(chunk);
     Ok(Vote::Streaming { hash, due: due - size })
 }

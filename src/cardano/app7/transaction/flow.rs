@@ -88,8 +88,7 @@ impl OutputFlow {
                 require!(
                     self.head.format == OutputFormat::Babbage,
                     reset,
-                    "a legacy output had an inline datum"
-                );
+                    "a legacy output had an inline datum"; "send the output in the Babbage map format");
                 defects::inline_datum_must_be_short(total)?;
             }
             (OutputPart::More { blob: Blob::Datum, chunk }, Transfer::Bytes(due), _) => {
@@ -109,7 +108,7 @@ impl OutputFlow {
 
 fn after_chunk(due: u32, chunk: &[u8]) -> Result<Transfer, Stop> {
     let size = chunk.len() as u32;
-    require!(size <= due, bad_data, "the chunk has {size} bytes, and only {due} are due");
+    require!(size <= due, bad_data, "the chunk has {size} bytes, and only {due} are due"; "announce the size of all the chunks as the total");
     Ok(Transfer::Bytes(due - size))
 }
 
@@ -120,8 +119,7 @@ fn after_full_chunk(due: u32, chunk: &[u8]) -> Result<Transfer, Stop> {
         is_full,
         bad_data,
         "the chunk has {} bytes, and must have {FULL_CHUNK} while {due} are due",
-        chunk.len()
-    );
+        chunk.len(); "send {FULL_CHUNK} bytes in this chunk");
     after_chunk(due, chunk)
 }
 
@@ -170,8 +168,7 @@ impl PoolFlow {
                     require!(
                         !self.has_own_owner,
                         bad_data,
-                        "{path} is a second owner given by path; give it by hash"
-                    );
+                        "{path} is a second owner given by path"; "give this owner by hash");
                     self.has_own_owner = true;
                 }
                 self.owners.seen += 1;
@@ -211,7 +208,7 @@ impl RegistrationFlow {
             }
             RegistrationPart::Delegation { .. } => self.delegations.seen += 1,
             RegistrationPart::Purpose(Some(_)) => {
-                require!(self.format == RegistrationFormat::Cip36, bad_data, "CIP-15 has no voting purpose");
+                require!(self.format == RegistrationFormat::Cip36, bad_data, "CIP-15 has no voting purpose"; "leave out the purpose, or use the CIP-36 format");
             }
             _ => {}
         }

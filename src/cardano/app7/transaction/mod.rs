@@ -5,12 +5,14 @@
 
 mod flow;
 mod judge;
+mod modes;
 mod parse;
 mod show;
 mod stage;
 mod step;
 
 use self::judge::Judge;
+use self::modes::OtherModes;
 use self::show::Presenter;
 use self::stage::{Flow, Stage};
 use self::step::{P1_START, Step, has_messages, section_of};
@@ -24,12 +26,13 @@ use crate::cardano::common::transaction::item::{Asset, Item, OutputPart, Registr
 use crate::cardano::common::transaction::metadata::Metadata;
 use crate::cardano::common::transaction::plan::{Plan, Section};
 use crate::cardano::common::transaction::words;
-use crate::ledger::{Answered, Stop, Turn};
+use crate::ledger::{Answered, Cause, Stop, Turn};
 
 pub struct Transaction {
     plan: Plan,
     stage: Stage,
     judge: Judge,
+    other_modes: OtherModes,
     body: Body,
     metadata: Metadata,
 }
@@ -63,7 +66,9 @@ pub fn handle(
             return Ok((Vec::new(), Some(Box::new(transaction))));
         }
         (P1_START, _, Some(open)) => {
-            return Err(Stop::wrong_state("it was due, and a new start came instead").within(open.stage));
+            return Err(Stop::wrong_state("it was due, and a new start came instead")
+                .remedy("send the start again, now that this one has ended the unfinished transaction")
+                .within(open.stage));
         }
         (_, None, _) => return Err(no_such_message(command)),
         (_, Some(section), None) => return Err(stage::before_start(section)),
@@ -79,13 +84,15 @@ pub fn handle(
 impl Transaction {
     fn start(command: Command<'_>, turn: &mut Turn<'_>) -> Result<Self, Stop> {
         if command.p2 != 0 {
-            return Err(no_such_message(command));
+            return Err(no_such_message(command).remedy("send P2 00"));
         }
         let plan = parse::start(command.data)?;
-        judge::start(&plan)?;
+        let other_modes = OtherModes::new(&plan);
+        judge::start(&plan).map_err(|stop| other_modes.offer_at_start(stop, &plan))?;
         show::start(&plan, turn);
         let (body, stage) = (Body::new(&plan, turn), Stage::new(Section::Inputs));
-        let mut transaction = Self { plan, stage, judge: Judge::new(&plan), body, metadata: Metadata::new() };
+        let mut transaction =
+            Self { plan, stage, judge: Judge::new(&plan), other_modes, body, metadata: Metadata::new() };
         transaction.begin_section_after(None, turn);
         Ok(transaction)
     }
@@ -120,7 +127,11 @@ impl Transaction {
 
     fn take(&mut self, item: &Item<'_>, keys: &mut Keys, turn: &mut Turn<'_>) -> Result<Vec<u8>, Stop> {
         self.stage.take(&self.plan, item)?;
-        let verdict = self.judge.item(&self.stage, item)?;
+        self.other_modes.follow(&self.stage, item);
+        let verdict = self
+            .judge
+            .item(&self.stage, item)
+            .map_err(|stop| self.other_modes.offer(stop, &self.plan, &self.stage, item))?;
         let reply = self.encode(item, keys, turn)?;
         if verdict.shows(turn.settings) {
             let has_datum_or_script = self.judge.has_seen_datum_or_script;
@@ -128,7 +139,7 @@ impl Transaction {
                 .item(&self.stage, item)?;
         }
         if let Some(cause) = self.spill_after(item) {
-            turn.reset_after_reply(format!("{}: {cause}", self.stage));
+            turn.reset_after_reply(cause.within(&self.stage));
         }
         Ok(reply)
     }
@@ -151,7 +162,7 @@ impl Transaction {
     }
 
     /// The cause, if a long address resets the device once this message is answered.
-    fn spill_after(&self, item: &Item<'_>) -> Option<String> {
+    fn spill_after(&self, item: &Item<'_>) -> Option<Cause> {
         let Flow::Output(output) = &self.stage.flow else { return None };
         let Destination::Foreign(address) = &output.head.destination else { return None };
         match (Spill::of(address)?, item) {

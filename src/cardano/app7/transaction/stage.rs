@@ -29,10 +29,11 @@ pub enum Flow {
 /// For a message other than the start that reaches an idle app.
 pub fn before_start(section: Section) -> Stop {
     let cause = format!("the {} came with no transaction open", section.item_name());
-    match section {
+    let stop = match section {
         Section::AuxiliaryData | Section::Certificates => Stop::reset(cause),
         _ => Stop::wrong_state(cause),
-    }
+    };
+    stop.remedy("send the start first")
 }
 
 impl Stage {
@@ -59,29 +60,36 @@ impl Stage {
     /// an error and a reset, and is the firmware's, defects included.
     pub fn route(&self, plan: &Plan, section: Section, command: Command<'_>) -> Result<Step, Stop> {
         let out_of_turn = || format!("it was due, and the {} came instead", section.item_name());
+        let way_back = || self.way_back(plan, section);
         let (step, is_here) = (Step::of(section, command.p2), section == self.section);
         match section {
             Section::AuxiliaryData => {
-                require!(plan.has(section), reset, "auxiliary data came, and the start had announced none");
+                require!(plan.has(section), reset, "auxiliary data came, and the start had announced none"; "{}", way_back());
             }
             Section::Certificates => {
                 let is_in_reach = plan.has(section) && (Section::Inputs..=section).contains(&self.section);
-                require!(is_in_reach, reset, "a certificate came when none was due");
+                require!(is_in_reach, reset, "a certificate came when none was due"; "{}", way_back());
             }
             _ => {
-                require!(is_here, wrong_state, "{}", out_of_turn());
+                require!(is_here, wrong_state, "{}", out_of_turn(); "{}", way_back());
             }
         }
-        let step = step.ok_or_else(|| no_such_message(command))?;
+        let step = step.ok_or_else(|| {
+            let p2 = (0..=u8::MAX).find(|&p2| is_here && Step::of(section, p2) == Some(self.due()));
+            no_such_message(command)
+                .map_remedy(|_| p2.map(|p2| format!("send {}, with P2 {p2:02X}", self.due())))
+        })?;
         match (section, &self.flow) {
             _ if step == Step::Whole => {
-                require!(is_here, wrong_state, "{}", out_of_turn());
+                require!(is_here, wrong_state, "{}", out_of_turn(); "{}", way_back());
             }
             (Section::AuxiliaryData, flow) if !matches!(flow, Flow::Registration(_)) => {
-                return Err(Stop::wrong_state(format_args!("{step} came with no vote registration open")));
+                return Err(Stop::wrong_state(format_args!("{step} came with no vote registration open"))
+                    .remedy("open one first, with P2 00 and the type 01"));
             }
             (Section::Certificates, flow) if !matches!(flow, Flow::Pool(_)) => {
-                return Err(Stop::bad_data(format_args!("{step} came with no pool registration open")));
+                return Err(Stop::bad_data(format_args!("{step} came with no pool registration open"))
+                    .remedy("open one first, with P2 00 and the type 03"));
             }
             _ => assert_data(command, step == Step::Close)?,
         }
@@ -90,10 +98,23 @@ impl Stage {
         require!(
             section != Section::CollateralReturn || !is_datum_or_script,
             denied,
-            "it cannot have {step}"
-        );
-        require!(step == self.due(), wrong_state, "{} is due, and {step} came", self.due());
+            "it cannot have {step}"; "leave out the datum and the reference script");
+        require!(step == self.due(), wrong_state, "{} is due, and {step} came", self.due(); "send {} here, or announce only what you send", self.due());
         Ok(step)
+    }
+
+    /// The remedy for a message of `section`, which is not the one that is due.
+    fn way_back(&self, plan: &Plan, section: Section) -> String {
+        match self.flow {
+            _ if !plan.has(section) => format!("announce the {} in the start", section.item_name()),
+            Flow::None if section < self.section && section.is_list() => {
+                format!("announce all of the {} in the start", section.name())
+            }
+            Flow::None if section < self.section => format!("send the {} only once", section.item_name()),
+            Flow::None if self.section.is_list() => format!("send {self} first"),
+            Flow::None => format!("send the {self} first"),
+            _ => format!("send {} first", self.due()),
+        }
     }
 
     /// Opens the item's flow or moves it on.

@@ -36,7 +36,7 @@ impl Judge {
                 return Ok(Verdict::Silent);
             }
             &PoolPart::Counts { owners, .. } => {
-                require!(is_operator || owners > 0, denied, "{mode} mode needs a pool with an owner");
+                require!(is_operator || owners > 0, denied, "{mode} mode needs a pool with an owner"; "list the owner who signs, by path");
             }
             PoolPart::Key(key) => self.rules.check_pool_key(key)?,
             PoolPart::RewardAccount(Key::Own(path)) => {
@@ -48,10 +48,9 @@ impl Judge {
                     require!(
                         !is_operator,
                         reset,
-                        "{mode} mode takes owners only by hash, and {path} is a path"
-                    );
+                        "{mode} mode takes owners only by hash, and {path} is a path"; "give this owner by hash");
                 }
-                defects::number_must_fit((pool.owners.seen - 1).into(), 1000, "an owner's index")?;
+                defects::index_must_fit((pool.owners.seen - 1).into(), 1000)?;
             }
             PoolPart::Vrf(_) | PoolPart::Relay(_) => return Ok(Verdict::shown_if(is_operator)),
             PoolPart::Close => {

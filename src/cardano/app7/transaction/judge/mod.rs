@@ -30,11 +30,11 @@ impl Judge {
             (Item::Input(_), _) if plan.mode == Mode::Plutus => Expert,
             (Item::Input(_), _) => Silent,
             (Item::CollateralInput(_), _) => {
-                defects::number_must_fit(index, 1000, "an index")?;
+                defects::index_must_fit(index, 1000)?;
                 if plan.has(Section::TotalCollateral) { Silent } else { Expert }
             }
             (Item::ReferenceInput(_), _) => {
-                defects::number_must_fit(index, 10_000, "an index")?;
+                defects::index_must_fit(index, 10_000)?;
                 Expert
             }
             (Item::Fee(_), _) if plan.mode == Mode::PoolOwner => Silent,

@@ -34,10 +34,8 @@ pub fn whole<'a>(data: &mut Fields<'a>) -> Result<Item<'a>, Stop> {
         17 => DeregisterDRep(owner(data)?, deposit(data)?),
         18 => UpdateDRep(owner(data)?, anchor(data)?),
         code @ 10..=13 => {
-            let advice = "send its parts as certificates of their own";
-            return Err(Stop::bad_data(format_args!(
-                "the app lacks the combined certificate {code}; {advice}"
-            )));
+            let stop = Stop::bad_data(format_args!("the app lacks the combined certificate {code}"));
+            return Err(stop.remedy("send its parts as certificates of their own"));
         }
         code => return Err(unknown("the type", code)),
     }))

@@ -20,7 +20,8 @@ pub fn credential(data: &mut Fields<'_>, name: &str) -> Result<Credential, Stop>
         0 => Ok(Credential::Path(read_path(data, name)?)),
         1 => Ok(Credential::Script(data.array(name)?)),
         2 => Ok(Credential::KeyHash(data.array(name)?)),
-        code => Err(unknown(&format!("the form of {name}"), code)),
+        code => Err(unknown(&format!("the form of {name}"), code)
+            .remedy("send 00 (a path), 01 (a script hash) or 02 (a key hash)")),
     }
 }
 

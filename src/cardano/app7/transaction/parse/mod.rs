@@ -58,13 +58,12 @@ pub fn start(data: &[u8]) -> Result<Plan, Stop> {
         (counts[Fee as usize], counts[Confirm as usize]) = (1, 1);
         Ok(Plan { tags_sets, network, mode, counts })
     })?;
-    require!(plan.has(Inputs), bad_data, "a transaction needs at least one input");
+    require!(plan.has(Inputs), bad_data, "a transaction needs at least one input"; "add an input");
     require!(
         plan.count(Vote) <= 1,
         bad_data,
         "it has {} votes, and the app takes one at most",
-        plan.count(Vote)
-    );
+        plan.count(Vote); "send each vote in a transaction of its own");
     Ok(plan)
 }
 
@@ -75,7 +74,11 @@ pub fn items(section: Section, step: Step, data: &[u8]) -> Result<Vec<Item<'_>>,
             (Section::AuxiliaryData, Step::Whole) => match data.u8("the type")? {
                 0 => Item::AuxiliaryHash(data.array("the hash")?),
                 1 => Item::Registration(RegistrationPart::Open),
-                code => return Err(unknown("the type", code)),
+                code => {
+                    return Err(
+                        unknown("the type", code).remedy("send 00 (a hash) or 01 (a vote registration)")
+                    );
+                }
             },
             (Section::AuxiliaryData, _) => Item::Registration(registration::part(step, data)?),
             (Section::Inputs, _) => Item::Input(input(data)?),
@@ -98,7 +101,7 @@ pub fn items(section: Section, step: Step, data: &[u8]) -> Result<Vec<Item<'_>>,
             (Section::Vote, _) => return voter_and_vote(data),
             (Section::Treasury, _) => Item::Treasury(data.u64("the amount")?),
             (Section::Donation, _) => match data.u64("the amount")? {
-                0 => return Err(Stop::bad_data("the amount is zero")),
+                0 => return Err(Stop::bad_data("the amount is zero").remedy("leave the donation out")),
                 amount => Item::Donation(amount),
             },
             (Section::Witnesses, _) => Item::Witness(read_path(data, "the path")?),
@@ -109,11 +112,14 @@ pub fn items(section: Section, step: Step, data: &[u8]) -> Result<Vec<Item<'_>>,
 }
 
 fn required_signer(data: &mut Fields<'_>) -> Result<Key<28>, Stop> {
+    let remedy = "send 00 and a path, or 01 and a key hash";
     match data.u8("the type")? {
         0 => Ok(Key::Own(read_path(data, "the path")?)),
         1 => Ok(Key::Foreign(data.array("the key hash")?)),
-        code if data.left() == 0 => Err(Stop::reset(format_args!("the unknown type {code:02X} came alone"))),
-        code => Err(unknown("the type", code)),
+        code if data.left() == 0 => {
+            Err(Stop::reset(format_args!("the unknown type {code:02X} came alone")).remedy(remedy))
+        }
+        code => Err(unknown("the type", code).remedy(remedy)),
     }
 }
 

@@ -20,7 +20,7 @@ pub fn part<'a>(step: Step, data: &mut Fields<'a>) -> Result<OutputPart<'a>, Sto
         Step::Datum => match data.u8("the kind of datum")? {
             0 => data.array("the datum hash").map(OutputPart::DatumHash),
             1 => begin(Blob::Datum, data),
-            code => Err(unknown("the kind of datum", code)),
+            code => Err(unknown("the kind of datum", code).remedy("send 00 (a hash) or 01 (inline)")),
         },
         Step::MoreDatum => Ok(OutputPart::More { blob: Blob::Datum, chunk: chunk(data)? }),
         Step::Script => begin(Blob::Script, data),
@@ -67,11 +67,15 @@ fn token<'a>(data: &mut Fields<'a>, widen: fn(u64) -> i128) -> Result<Asset<'a>,
 fn quantity(data: &mut Fields<'_>, least: u16, name: &str) -> Result<u16, Stop> {
     let number = data.u32(name)?;
     let in_range = u16::try_from(number).ok().filter(|&number| number >= least);
-    in_range.ok_or_else(|| Stop::bad_data(format_args!("{name} is {number}, and must be {least} to 65535")))
+    let remedy = if number == 0 { "leave out what is empty" } else { "announce as many as you send" };
+    in_range.ok_or_else(|| {
+        Stop::bad_data(format_args!("{name} is {number}, and must be {least} to 65535")).remedy(remedy)
+    })
 }
 
 fn chunk<'a>(data: &mut Fields<'a>) -> Result<&'a [u8], Stop> {
-    let chunk = sized(data, FULL_CHUNK as usize, "the chunk")?;
-    require!(!chunk.is_empty(), bad_data, "the chunk is empty");
+    let remedy = format_args!("send 1 to {FULL_CHUNK} bytes in each chunk");
+    let chunk = sized(data, FULL_CHUNK as usize, "the chunk").map_err(|stop| stop.remedy(remedy))?;
+    require!(!chunk.is_empty(), bad_data, "the chunk is empty"; "{remedy}");
     Ok(chunk)
 }
