@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ContextValue};
 use clap::{Parser, Subcommand};
 
-use super::commands::{card, decode, derive, devices, emulate, export, replay, speculos};
+use super::commands::{card, compare, decode, derive, devices, emulate, export, replay, speculos};
 use crate::keys::text::may_be_secret;
 
 const AFTER_HELP: &str = "\
@@ -23,7 +23,7 @@ Environment:
 
 Exit codes:
   0    done
-  1    anything else; --find found nothing; replay differed
+  1    anything else; --find found nothing; replay or compare found a difference
   2    bad arguments or input
   3    no device, no permission, locked, wrong app, connection lost
   4    declined on the device
@@ -40,7 +40,9 @@ pub struct Cli {
     pub command: Command,
 }
 
+// Only the arguments of the command that is run are built, which shortens every start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Export public keys from a device
     Export(export::Args),
@@ -58,6 +60,8 @@ pub enum Command {
     Decode(decode::Args),
     /// Run a recorded Ledger conversation against a device, and show the first difference
     Replay(replay::Args),
+    /// Say why a Ledger's hash of a Cardano transaction is not the wallet's
+    Compare(compare::Args),
     /// Print a shell's completion script
     #[command(
         after_help = "Examples:\n  hollowkey completions bash > ~/.local/share/bash-completion/completions/hollowkey"

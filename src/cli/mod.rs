@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 use self::args::{Cli, Command};
-use self::commands::{card, decode, derive, devices, emulate, export, manual, replay, speculos};
+use self::commands::{card, compare, decode, derive, devices, emulate, export, manual, replay, speculos};
 use self::failure::{Exit, Result};
 use self::terminal::console;
 
@@ -39,6 +39,7 @@ fn run(command: Command) -> Result<()> {
         Command::Devices(args) => devices::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Compare(args) => compare::run(&args),
         Command::Completions { shell } => manual::print_completions(shell, Cli::command()),
         Command::Man => manual::print_page(Cli::command()),
     }

@@ -1,6 +1,7 @@
 //! One file or folder for each command.
 
 pub mod card;
+pub mod compare;
 pub mod decode;
 pub mod derive;
 pub mod devices;

@@ -42,13 +42,8 @@ pub fn run(args: &Args) -> Result<()> {
 /// Prints in pieces, since the words are many times longer than the hex, and prints nothing for a
 /// text with a fault. The bytes are never printed back, since a pasted log may hold a PIN.
 pub fn decode(wallet: Wallet, text: &str, mut print: impl FnMut(&str) -> Result<()>) -> Result<()> {
-    let unpacked = log::from_json(text);
-    let (text, unit) = unpacked.as_ref().map_or((text, "line"), |lines| (lines, "message"));
-    check(text, unit)?;
-
     let (mut output, mut unanswered) = (String::new(), None);
-    for Message { direction, bytes, .. } in log::messages(text) {
-        let bytes = bytes.unwrap_or_default();
+    for_each_message(text, |direction, bytes| {
         if direction == Direction::Command {
             output += &format!("=> {}\n", wallet.narrate(&bytes, None).command);
             unanswered = Some(bytes);
@@ -59,8 +54,34 @@ pub fn decode(wallet: Wallet, text: &str, mut print: impl FnMut(&str) -> Result<
         if output.len() >= PIECE {
             print(&std::mem::take(&mut output))?;
         }
-    }
+        Ok(())
+    })?;
     print(&output)
+}
+
+/// Each command of a log, with its reply if that follows.
+pub fn exchanges(text: &str) -> Result<Vec<(Vec<u8>, Option<Reply>)>> {
+    let mut exchanges: Vec<(_, Option<Reply>)> = Vec::new();
+    for_each_message(text, |direction, bytes| {
+        match (direction, exchanges.last_mut()) {
+            (Direction::Command, _) => exchanges.push((bytes.to_vec(), None)),
+            (Direction::Reply, Some((_, reply @ None))) => *reply = Reply::from_bytes(&bytes),
+            (Direction::Reply, _) => {}
+        }
+        Ok(())
+    })?;
+    Ok(exchanges)
+}
+
+/// Visits none if any is damaged.
+fn for_each_message(
+    text: &str,
+    mut visit: impl FnMut(Direction, Zeroizing<Vec<u8>>) -> Result<()>,
+) -> Result<()> {
+    let unpacked = log::from_json(text);
+    let (text, unit) = unpacked.as_ref().map_or((text, "line"), |lines| (lines, "message"));
+    check(text, unit)?;
+    log::messages(text).try_for_each(|message| visit(message.direction, message.bytes.unwrap_or_default()))
 }
 
 fn check(text: &str, unit: &str) -> Result<()> {
