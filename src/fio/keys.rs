@@ -1,7 +1,5 @@
 //! The virtual app's keys, and what it does with their private halves.
 
-use std::cell::OnceCell;
-
 use ecdsa::hazmat::sign_prehashed;
 use elliptic_curve::Curve as _;
 use elliptic_curve::ff::PrimeField;
@@ -14,14 +12,14 @@ use zeroize::Zeroizing;
 use super::policy::{CHAIN, check_path, denial};
 use super::wire::{PeerKey, SEND_PEER_KEY};
 use crate::keys::hash::Halves;
+use crate::keys::seed::Lazy;
 use crate::keys::slip10::{Curve, PrivateNode, PublicKey};
 use crate::keys::{DerivationPath, Seed};
 use crate::ledger::{ByteOrder, Stop};
 
 pub(super) struct Keys {
-    master: PrivateNode,
-    /// The parent of every key, derived at the first request so that starting stays quick.
-    chain: OnceCell<PrivateNode>,
+    /// The parent of every key.
+    chain: Lazy<PrivateNode>,
     /// In which this version reads a path's indices.
     pub order: ByteOrder,
 }
@@ -30,13 +28,13 @@ pub(super) struct Key(PrivateNode);
 
 impl Keys {
     pub fn new(seed: &Seed, order: ByteOrder) -> Self {
-        Self { master: PrivateNode::master(Curve::K1, seed), chain: OnceCell::new(), order }
+        Self { chain: seed.lazily(|seed| PrivateNode::master(Curve::K1, seed).derive(&CHAIN)), order }
     }
 
     /// Denies any path outside the app's one chain.
     pub fn at(&self, path: &DerivationPath) -> Result<Key, Stop> {
         let index = check_path(path).map_err(|refusal| denial(&refusal, self.order))?;
-        Ok(Key(self.chain.get_or_init(|| self.master.derive(&CHAIN)).child(index)))
+        Ok(Key(self.chain.child(index)))
     }
 }
 
