@@ -1,9 +1,11 @@
 //! The `hollowkey` command as a user runs it, and its served devices from outside.
 
+mod answers;
 mod card;
 mod cardano_8;
 mod debugging;
 mod derive;
+mod explain;
 mod export;
 mod files;
 mod served_controls;

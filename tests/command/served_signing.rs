@@ -4,23 +4,23 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-const START: &str = "d72101003c0000000000000000012d964a090101010101010101010103\
+pub const START: &str = "d72101003c0000000000000000012d964a090101010101010101010103\
                      000000010000000100000000000000000000000000000000000000000000000000000001";
-const INPUT: &str = "d721020024aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa00000000";
-const ENDING: [&str; 4] = [
+pub const INPUT: &str = "d721020024aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa00000000";
+pub const ENDING: [&str; 4] = [
     "d721033300",
     "d7210400080000000000029810",
     "d7210a0000",
     "d7210f0015058000073c80000717800000000000000000000000",
 ];
 
-fn output_to(address: &str, groups: u32) -> String {
+pub fn output_to(address: &str, groups: u32) -> String {
     let data = format!("0001{:08x}{address}00000000001e8480{groups:08x}0101", address.len() / 2);
     format!("d7210330{:02x}{data}", data.len() / 2)
 }
 
 /// Pays an address of `network` on mainnet, and gives the last status word.
-fn pay(mut port: Port, network: u8) -> String {
+pub fn pay(mut port: Port, network: u8) -> String {
     let output = output_to(&format!("6{network}{}", "07".repeat(28)), 0);
     let mut statuses = [START, INPUT, &output].into_iter().chain(ENDING).map(|command| {
         let reply = port.exchange(command);
