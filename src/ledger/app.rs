@@ -51,11 +51,11 @@ pub(crate) trait Firmware: Send {
 /// The version and serial commands, which the two apps check and answer alike.
 pub(crate) fn version_or_serial(command: Command<'_>, version: Version) -> Result<Vec<u8>, Stop> {
     const RELEASE_FLAGS: u8 = 0;
-    require!((command.p1, command.p2) == (0, 0), bad_parameters, "P1 and P2 must be 00");
+    require!((command.p1, command.p2) == (0, 0), bad_parameters, "P1 and P2 must be 00"; "send P1 00 and P2 00");
     if command.ins == INS_VERSION {
-        require!(command.data.is_empty(), bad_data, "the version request takes no data");
+        require!(command.data.is_empty(), bad_data, "the version request takes no data"; "send it with no data");
         return Ok(vec![version.major, version.minor, version.patch, RELEASE_FLAGS]);
     }
-    require!(command.data.is_empty(), bad_parameters, "the serial number request takes no data");
+    require!(command.data.is_empty(), bad_parameters, "the serial number request takes no data"; "send it with no data");
     Ok(SERIAL.into())
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use hollowkey::apdu::{Outcome, Status, TransportError, VirtualDevice};
 use hollowkey::ledger::{Answer, Button, Device, Error, Fault, ReviewMode};
-use hollowkey::{InProcess, Seed, cardano, fio};
+use hollowkey::{InProcess, Seed, Transport, cardano, fio};
 
 use crate::support::{path, paths, unhex};
 
@@ -106,6 +106,44 @@ fn reset_restores_the_starting_state() {
     assert_eq!(device.page().lines, ["Cardano", "is ready"]);
     assert!(device.is_expert() && device.reviews().is_empty() && device.pending_faults().next().is_none());
     assert_eq!(device.review_mode(), ReviewMode::Ask);
+}
+
+#[test]
+fn a_malformed_request_for_the_version_the_serial_or_an_app_has_a_remedy_that_works() {
+    let mut device = device();
+    let mut mend = |wrong: &str, remedy: &str, right: &str| {
+        device.handle_command(&unhex(wrong));
+        assert_eq!(device.remedy(), Some(remedy));
+        assert!(
+            matches!(device.handle_command(&unhex(right)), Some(Outcome::Reply(reply)) if reply.status == Status::OK)
+        );
+    };
+    mend("d700010000", "send P1 00 and P2 00", "d700000000");
+    mend("d70000000100", "send it with no data", "d700000000");
+    mend("d70100000100", "send it with no data", "d701000000");
+    device.quit();
+    device.handle_command(&unhex("e0d800000366696f"));
+    assert_eq!(device.remedy(), Some("open one of those, by its exact name"));
+    assert_eq!(device.handle_command(&unhex("e0d800000346494f")), Some(Outcome::Reply(Status::OK.into())));
+}
+
+#[test]
+fn a_command_that_waits_for_its_turn_does_not_outlive_a_reset() {
+    /// Resets itself just after a command has joined the queue.
+    struct ResetsOnce(Device, std::cell::Cell<u64>);
+    impl VirtualDevice for ResetsOnce {
+        fn handle_command(&mut self, command: &[u8]) -> Option<Outcome> {
+            self.0.handle_command(command)
+        }
+
+        fn epoch(&self) -> u64 {
+            self.1.replace(1)
+        }
+    }
+    let mut ledger = InProcess::new(ResetsOnce(device(), 0.into()));
+    assert!(matches!(ledger.exchange(&unhex(REVIEWED_KEY)), Err(TransportError::Disconnected(_))));
+    assert!(ledger.with(|resets| resets.0.call().is_none()));
+    assert!(ledger.exchange(&unhex(REVIEWED_KEY)).is_ok());
 }
 
 #[test]

@@ -128,7 +128,8 @@ impl Device {
         match names.iter().position(|installed| installed.as_bytes() == name) {
             None => {
                 let cause = format!("no app is called `{}`; there are {}", printable(name), names.join(", "));
-                self.explain_refusal(status::NO_SUCH_APP, cause.into());
+                let remedy = "open one of those, by its exact name";
+                self.explain_refusal(status::NO_SUCH_APP, Cause::new(cause).remedy(remedy));
                 status::NO_SUCH_APP
             }
             Some(_) if self.state.review_mode == ReviewMode::Reject => status::OS_DECLINED,
