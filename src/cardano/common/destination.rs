@@ -41,7 +41,8 @@ impl Destination {
         require!(
             id == wanted,
             denied,
-            "the address is on network {id} and the transaction on network {wanted}"; "give an address of network {wanted}"
+            "the address is on network {id} and the transaction on network {wanted}";
+            "give an address of network {wanted}"
         );
         Ok(())
     }

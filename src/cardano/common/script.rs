@@ -50,7 +50,12 @@ struct OpenContainer {
 
 impl Node {
     pub fn at_least(size: u32, needed: u32) -> Result<Self, Stop> {
-        require!(needed <= size, bad_data, "{needed} of {size} scripts are required"; "require {size} at most");
+        require!(
+            needed <= size,
+            bad_data,
+            "{needed} of {size} scripts are required";
+            "require {size} at most"
+        );
         Ok(Self::Container { rule: Rule::AtLeast(needed), size })
     }
 }

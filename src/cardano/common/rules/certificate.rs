@@ -60,12 +60,18 @@ impl Rules {
 
 /// For a pool's reward account that is given as an address.
 pub fn check_reward_account([first, ..]: &[u8; 29], network: Network) -> Result<(), Stop> {
-    require!(first >> 4 >= header::REWARD, bad_data, "the reward account is not a reward address"; "give a reward address of network {}", network.id);
+    require!(
+        first >> 4 >= header::REWARD,
+        bad_data,
+        "the reward account is not a reward address";
+        "give a reward address of network {}", network.id
+    );
     let (id, wanted) = (first & 0xf, network.id);
     require!(
         id == wanted,
         bad_data,
-        "the reward account is on network {id} and the transaction on network {wanted}"; "give a reward address of network {wanted}"
+        "the reward account is on network {id} and the transaction on network {wanted}";
+        "give a reward address of network {wanted}"
     );
     Ok(())
 }

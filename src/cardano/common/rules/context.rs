@@ -31,13 +31,18 @@ impl Rules {
         let first = self.account.get_or_insert_with(|| path.clone());
         let rule = "one transaction may use only one account";
         require!(
-                   path[2] == first[2],
-                   denied,
-                   "{path} is in another account than the earlier {first}, and {rule}";
-        "use keys of account {}' only", first[2] - HARDENED
-               );
+            path[2] == first[2],
+            denied,
+            "{path} is in another account than the earlier {first}, and {rule}";
+            "use keys of account {}' only", first[2] - HARDENED
+        );
         let rule = "Byron and Shelley keys may be mixed only in account 0'";
-        require!(path[0] == first[0] || path[2] == HARDENED, denied, "{path} came after {first}, and {rule}"; "use only Byron keys or only Shelley keys");
+        require!(
+            path[0] == first[0] || path[2] == HARDENED,
+            denied,
+            "{path} came after {first}, and {rule}";
+            "use only Byron keys or only Shelley keys"
+        );
         Ok(())
     }
 

@@ -14,7 +14,8 @@ impl Rules {
         require!(
             !(mode.registers_pool() && output.has_datum_or_script()),
             denied,
-            "{mode} mode allows no datum or reference script"; "leave out the datum and the reference script"
+            "{mode} mode allows no datum or reference script";
+            "leave out the datum and the reference script"
         );
         let is_barred =
             matches!((&output.destination, mode), (Destination::Own(_), Mode::Multisig | Mode::PoolOwner));
@@ -24,11 +25,17 @@ impl Rules {
 
     pub fn check_collateral_return(&mut self, output: &Output) -> Result<(), Stop> {
         let kind = self.check_destination(&output.destination)?;
-        require!(!output.has_datum_or_script(), denied, "it cannot have a datum or a reference script"; "leave out the datum and the reference script");
+        require!(
+            !output.has_datum_or_script(),
+            denied,
+            "it cannot have a datum or a reference script";
+            "leave out the datum and the reference script"
+        );
         require!(
             matches!(kind, 0 | 2 | 4 | 6),
             denied,
-            "it must go to a Shelley key, and the address has type {kind}"; "give a base, pointer or enterprise address that pays to a key"
+            "it must go to a Shelley key, and the address has type {kind}";
+            "give a base, pointer or enterprise address that pays to a key"
         );
         Ok(())
     }
@@ -36,7 +43,12 @@ impl Rules {
     /// Gives the address's type.
     fn check_destination(&mut self, destination: &Destination) -> Result<u8, Stop> {
         let (kind, network) = (destination.address_type()?, self.plan.network);
-        require!(kind < header::REWARD, denied, "funds cannot go to a reward address"; "give a base or an enterprise address");
+        require!(
+            kind < header::REWARD,
+            denied,
+            "funds cannot go to a reward address";
+            "give a base or an enterprise address"
+        );
         if kind == header::BYRON {
             let (wanted, magic) = (
                 network.magic,
@@ -48,7 +60,8 @@ impl Rules {
             require!(
                 magic == wanted,
                 denied,
-                "the Byron address has the magic {magic} and the transaction {wanted}"; "give an address with the magic {wanted}"
+                "the Byron address has the magic {magic} and the transaction {wanted}";
+                "give an address with the magic {wanted}"
             );
         } else {
             destination.check_network_id(network)?;
@@ -65,7 +78,8 @@ impl Rules {
                 require!(
                     length == wanted,
                     denied,
-                    "an address of type {kind} has {wanted} bytes, and this one {length}"; "give the address's {wanted} bytes"
+                    "an address of type {kind} has {wanted} bytes, and this one {length}";
+                    "give the address's {wanted} bytes"
                 );
             }
             Destination::Own(request) => {

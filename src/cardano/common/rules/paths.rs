@@ -105,7 +105,12 @@ fn check_staking(request: &AddressRequest) -> Result<(), Stop> {
         Kind::Enterprise | Kind::Byron => "it no staking part",
     };
     let type_byte = request.type_byte();
-    require!(staking_is_allowed(request), denied, "an address of type {type_byte:02X} cannot have {staking}"; "give {wanted}");
+    require!(
+        staking_is_allowed(request),
+        denied,
+        "an address of type {type_byte:02X} cannot have {staking}";
+        "give {wanted}"
+    );
     Ok(())
 }
 

@@ -21,7 +21,8 @@ impl Rules {
                 require!(
                     format == RegistrationFormat::Cip36,
                     denied,
-                    "CIP-15 takes the vote key itself, not a path"; "give the vote key's 32 bytes"
+                    "CIP-15 takes the vote key itself, not a path";
+                    "give the vote key's 32 bytes"
                 );
                 self.classes.require(path, KeyClass::Vote)
             }
@@ -34,7 +35,12 @@ impl Rules {
     fn check_rewards_address(&self, destination: &Destination) -> Result<(), Stop> {
         let kind = destination.address_type()?;
         let is_shelley = !(header::BYRON..header::REWARD).contains(&kind);
-        require!(is_shelley, denied, "rewards must go to a Shelley address, and this one has type {kind}"; "give a base, enterprise or reward address");
+        require!(
+            is_shelley,
+            denied,
+            "rewards must go to a Shelley address, and this one has type {kind}";
+            "give a base, enterprise or reward address"
+        );
         destination.check_network_id(self.plan.network)?;
         let Destination::Own(request) = destination else { return Ok(()) };
         match (request.kind, &request.staking) {

@@ -36,7 +36,8 @@ impl Rules {
                 require!(
                     self.plan.has(Section::Mint),
                     denied,
-                    "{path} is a minting key, and nothing is minted"; "leave this witness out"
+                    "{path} is a minting key, and nothing is minted";
+                    "leave this witness out"
                 );
             }
             _ => {
@@ -73,7 +74,12 @@ impl Rules {
         let remedy = "give the key's hash in place of its path";
         let class = self.classes.of(path).map_err(|stop| stop.remedy(remedy))?;
         let is_allowed = !matches!(class, ByronAccount | ByronPayment | PoolCold | VoteAccount | Vote);
-        require!(is_allowed, denied, "{path} is {}, which cannot be a required signer", describe(class); "{remedy}");
+        require!(
+            is_allowed,
+            denied,
+            "{path} is {}, which cannot be a required signer", describe(class);
+            "{remedy}"
+        );
         Ok(())
     }
 }

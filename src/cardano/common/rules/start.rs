@@ -9,8 +9,8 @@ pub fn check_magic(Network { id, magic }: Network) -> Result<(), Stop> {
     require!(
         id != mainnet.id || magic == mainnet.magic,
         denied,
-        "network 1 has the magic {}, not {magic}",
-        mainnet.magic; "send the magic {}", mainnet.magic
+        "network 1 has the magic {}, not {magic}", mainnet.magic;
+        "send the magic {}", mainnet.magic
     );
     Ok(())
 }
@@ -34,11 +34,17 @@ pub fn check_mode(plan: &Plan) -> Result<(), Stop> {
         require!(
             certificates == 1,
             denied,
-            "{mode} mode needs exactly one certificate, and there are {certificates}"; "send the pool's registration as the only certificate"
+            "{mode} mode needs exactly one certificate, and there are {certificates}";
+            "send the pool's registration as the only certificate"
         );
         let barred: Vec<_> =
             not_with_a_pool.into_iter().filter(|&section| plan.has(section)).map(Section::name).collect();
-        require!(barred.is_empty(), denied, "{mode} mode does not allow {}", barred[0]; "send {} in another transaction", barred.join(" and "));
+        require!(
+            barred.is_empty(),
+            denied,
+            "{mode} mode does not allow {}", barred[0];
+            "send {} in another transaction", barred.join(" and ")
+        );
     }
     Ok(())
 }

@@ -80,7 +80,12 @@ impl Writer<'_> {
     fn withdrawal(&mut self, amount: u64, stake: &Credential) -> Result<(), Stop> {
         let address = self.keys.reward_address(self.plan.network, stake);
         let follows = self.memory.withdrawals.takes(address.as_bytes());
-        require!(follows, bad_data, "the bytes of {address} are not greater than those of the one before"; "sort the withdrawals by the bytes of their reward addresses, each once");
+        require!(
+            follows,
+            bad_data,
+            "the bytes of {address} are not greater than those of the one before";
+            "sort the withdrawals by the bytes of their reward addresses, each once"
+        );
         self.cbor.bytes(address.as_bytes()).uint(amount);
         Ok(())
     }
@@ -218,7 +223,12 @@ impl Writer<'_> {
     fn voter(&mut self, voter: &Voter) -> Result<(), Stop> {
         self.credential(&voter.credential, voter.role as u64)?;
         let follows = self.memory.voters.takes(self.cbor.written());
-        require!(follows, bad_data, "its kind and hash are not greater than those of the one before"; "sort the voters by kind (committee, DRep, pool; a key before a script) and then by hash, each once");
+        require!(
+            follows,
+            bad_data,
+            "its kind and hash are not greater than those of the one before";
+            "sort the voters by kind (committee, DRep, pool; a key before a script) and then by hash, each once"
+        );
         self.memory.actions = Ascending::default();
         self.cbor.map(voter.votes.into());
         Ok(())
@@ -229,8 +239,8 @@ impl Writer<'_> {
         require!(
             self.memory.actions.takes(self.cbor.written()),
             bad_data,
-            "the action {} is out of order",
-            vote.action; "sort each voter's votes by their action's CBOR, shorter first, each once"
+            "the action {} is out of order", vote.action;
+            "sort each voter's votes by their action's CBOR, shorter first, each once"
         );
         anchor(self.cbor.array(2).uint(vote.choice as u64), &vote.anchor);
         Ok(())

@@ -26,8 +26,8 @@ impl AssetOrder {
         require!(
             self.policies.takes(policy),
             bad_data,
-            "the policy id {} is not greater than the one before",
-            hex::encode(policy); "sort the asset groups by policy id, each once"
+            "the policy id {} is not greater than the one before", hex::encode(policy);
+            "sort the asset groups by policy id, each once"
         );
         Ok(())
     }
@@ -37,8 +37,8 @@ impl AssetOrder {
         require!(
             self.names.takes(name),
             bad_data,
-            "the token name `{}` is out of order: {rule}",
-            hex::encode(name); "sort the tokens by name, shorter first, each once"
+            "the token name `{}` is out of order: {rule}", hex::encode(name);
+            "sort the tokens by name, shorter first, each once"
         );
         Ok(())
     }

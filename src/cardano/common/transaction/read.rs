@@ -25,7 +25,12 @@ type Take = for<'a> fn(&mut Fields<'a>) -> Result<&'a [u8], Stop>;
 /// The one option that there is.
 pub fn tags_sets(data: &mut Fields<'_>) -> Result<bool, Stop> {
     let options = data.u64("the options")?;
-    require!(options <= 1, bad_data, "the options are {options:#x}, and only the lowest bit has a meaning"; "send 0, or 1 to tag the sets");
+    require!(
+        options <= 1,
+        bad_data,
+        "the options are {options:#x}, and only the lowest bit has a meaning";
+        "send 0, or 1 to tag the sets"
+    );
     Ok(options == 1)
 }
 
@@ -45,7 +50,8 @@ pub fn coin(data: &mut Fields<'_>, name: &str) -> Result<u64, Stop> {
     require!(
         lovelace < ALL_LOVELACE,
         bad_data,
-        "{name} is {lovelace} lovelace, which is all the ADA there is, or more"; "send less than {ALL_LOVELACE} lovelace"
+        "{name} is {lovelace} lovelace, which is all the ADA there is, or more";
+        "send less than {ALL_LOVELACE} lovelace"
     );
     Ok(lovelace)
 }
@@ -72,7 +78,12 @@ pub fn destination(data: &mut Fields<'_>, foreign: Take, read_path: ReadPath) ->
 
 pub fn url(bytes: &[u8]) -> Result<&str, Stop> {
     let length = bytes.len();
-    require!(length <= LONGEST_TEXT, bad_data, "the URL has {length} bytes, and {LONGEST_TEXT} is the most"; "use a URL of {LONGEST_TEXT} bytes at most");
+    require!(
+        length <= LONGEST_TEXT,
+        bad_data,
+        "the URL has {length} bytes, and {LONGEST_TEXT} is the most";
+        "use a URL of {LONGEST_TEXT} bytes at most"
+    );
     let url = displayable(bytes).filter(|url| !url.contains(' '));
     url.ok_or_else(|| {
         Stop::bad_data("the URL has a space, or is not printable ASCII").remedy("percent-encode the URL")
@@ -97,7 +108,8 @@ pub fn financials<'a>(data: &mut Fields<'_>) -> Result<PoolPart<'a>, Stop> {
     require!(
         is_fraction,
         bad_data,
-        "the margin {numerator}/{denominator} is over 1, or its denominator not 1 to 10^15"; "give a fraction from 0 to 1 whose denominator is 10^15 at most"
+        "the margin {numerator}/{denominator} is over 1, or its denominator not 1 to 10^15";
+        "give a fraction from 0 to 1 whose denominator is 10^15 at most"
     );
     Ok(PoolPart::Financials { pledge, cost, numerator, denominator })
 }
@@ -115,7 +127,12 @@ pub fn relay<'a>(data: &mut Fields<'a>, name: Take) -> Result<Relay<'a>, Stop> {
                 optional(data, "the IPv4 flag", |data| data.array::<4>("the IPv4 address"))?.map(Into::into);
             let ipv6 =
                 optional(data, "the IPv6 flag", |data| data.array::<16>("the IPv6 address"))?.map(Into::into);
-            require!(ipv4.is_some() || ipv6.is_some(), bad_data, "the relay has no address"; "give the relay an IPv4 or an IPv6 address");
+            require!(
+                ipv4.is_some() || ipv6.is_some(),
+                bad_data,
+                "the relay has no address";
+                "give the relay an IPv4 or an IPv6 address"
+            );
             Ok(Relay::Address { port, ipv4, ipv6 })
         }
         1 => Ok(Relay::Host { port: port(data)?, name: dns_name(name(data)?)? }),
@@ -125,7 +142,12 @@ pub fn relay<'a>(data: &mut Fields<'a>, name: Take) -> Result<Relay<'a>, Stop> {
 }
 
 fn dns_name(bytes: &[u8]) -> Result<&str, Stop> {
-    require!(bytes.len() <= LONGEST_TEXT, bad_data, "the DNS name has over {LONGEST_TEXT} bytes"; "use a name of {LONGEST_TEXT} bytes at most");
+    require!(
+        bytes.len() <= LONGEST_TEXT,
+        bad_data,
+        "the DNS name has over {LONGEST_TEXT} bytes";
+        "use a name of {LONGEST_TEXT} bytes at most"
+    );
     clean_text(bytes, "the DNS name")
 }
 
@@ -170,6 +192,11 @@ pub fn registration_format<'a>(
         code => return Err(unknown("the format", code).remedy("send 01 (CIP-15) or 02 (CIP-36)")),
     };
     let delegations = count(data, "the number of delegations")?;
-    require!(format == RegistrationFormat::Cip36 || delegations == 0, bad_data, "CIP-15 has no delegations"; "use the CIP-36 format");
+    require!(
+        format == RegistrationFormat::Cip36 || delegations == 0,
+        bad_data,
+        "CIP-15 has no delegations";
+        "use the CIP-36 format"
+    );
     Ok((format, delegations))
 }
