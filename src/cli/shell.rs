@@ -3,7 +3,6 @@
 use std::fmt::Display;
 
 /// `text` in quotes, as one argument in the user's shell.
-#[allow(dead_code)]
 pub fn argument(text: impl Display) -> String {
     Syntax::of_user().argument(&text.to_string())
 }
