@@ -11,11 +11,10 @@ from time import sleep
 
 import hollowkey
 import pytest
+from hollowkey.usb import Ledger, attach
+from hollowkey.usb.framing import Assembler, frame
 
-from virtual_usb import Ledger, attach
-from virtual_usb.framing import Assembler, frame
-
-WITH_USB = Path(__file__).with_name("with-usb")
+WITH_USB = Path(sys.executable).with_name("hollowkey-with-usb")
 OTHER_SEED = "hex:" + "07" * 32
 PAYMENT, OTHER_PAYMENT = "1852H/1815H/0H/0/0", "1852H/1815H/0H/0/1"
 POLL = bytes.fromhex("b001000000")

@@ -1,17 +1,15 @@
-"""The command line of with-usb."""
+"""The command hollowkey-with-usb."""
 
 import argparse
-import shutil
-import signal
-import subprocess
 import sys
 from dataclasses import replace
 from typing import NoReturn
 
+from .. import _namespace
 from .bus import attach
 from .ledger import Ledger
 
-USAGE = "with-usb [--ledger PORT[,OPTION]...]... COMMAND..."
+USAGE = "%(prog)s [--ledger PORT[,OPTION]...]... COMMAND..."
 OPTIONS = """\
 options of a Ledger:
   product=HEX   its USB product id (default 5011, a Nano S Plus)
@@ -22,7 +20,7 @@ options of a Ledger:
 
 example:
   hollowkey emulate cardano --review approve &
-  with-usb hollowkey export cardano
+  hollowkey-with-usb hollowkey export cardano
 """
 
 
@@ -55,6 +53,13 @@ def parse_ledger(text: str) -> Ledger:
     return ledger
 
 
+def run(arguments: argparse.Namespace) -> int:
+    with attach(*arguments.ledger or [Ledger()]) as bus:
+        if bus.is_empty():
+            print("warning: no emulator answers yet; start `hollowkey emulate`, or check --ledger", file=sys.stderr)
+        return _namespace.run_to_its_end(bus.wrap(*arguments.command))
+
+
 def main() -> NoReturn:
     parser = argparse.ArgumentParser(
         usage=USAGE,
@@ -65,21 +70,4 @@ def main() -> NoReturn:
     parser.add_argument(
         "--ledger", action="append", type=parse_ledger, metavar="PORT", help="an emulator's APDU port (default 9999)"
     )
-    parser.add_argument("command", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
-    arguments = parser.parse_args()
-    command = arguments.command[arguments.command[:1] == ["--"] :]
-    if not command:
-        parser.error("name a command to run")
-    for tool, package in [("cc", "gcc"), ("unshare", "util-linux"), ("mount", "mount")]:
-        if not shutil.which(tool):
-            parser.error(f"{tool} is missing; install {package}")
-
-    with attach(*arguments.ledger or [Ledger()]) as bus:
-        if bus.is_empty():
-            print("with-usb: no emulator answers yet; start `hollowkey emulate`, or check --ledger", file=sys.stderr)
-        process = subprocess.Popen(bus.wrap(*command))
-        # The terminal gives Ctrl-C to the command too, and the bus must outlast it.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGTERM, lambda *_: process.terminate())
-        code = process.wait()
-    sys.exit(code if code >= 0 else 128 - code)
+    _namespace.main(parser, run)

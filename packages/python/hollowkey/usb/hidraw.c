@@ -103,16 +103,18 @@ int ioctl(int fd, unsigned long request, ...) {
     return 0;
 }
 
-// hidapi goes from an open node back to /sys by its device number.
-#define FSTAT(name, type)                                                                   \
+// hidapi goes from an open node back to /sys by its device number. A glibc before 2.33 has no
+// fstat to look up, so the work goes to fstatat.
+#define FSTAT(name, at, type)                                                               \
     int name(int fd, struct type *status) {                                                 \
-        if (REAL(name)(fd, status)) return -1;                                              \
+        if (fd < 0) return fail(EBADF);                                                     \
+        if (at(fd, "", status, AT_EMPTY_PATH)) return -1;                                   \
         int node = S_ISSOCK(status->st_mode) ? node_of(fd) : -1;                            \
         if (node >= 0) status->st_rdev = makedev(HIDRAW_MAJOR, node);                       \
         return 0;                                                                           \
     }
-FSTAT(fstat, stat)
-FSTAT(fstat64, stat64)
+FSTAT(fstat, fstatat, stat)
+FSTAT(fstat64, fstatat64, stat64)
 
 // What a program built against a glibc before 2.33 calls instead, as Python's wheels are.
 int __fxstat(int version, int fd, struct stat *status) { return fstat(fd, status); }
