@@ -1,15 +1,16 @@
-// usage: node pack.js FOLDER [PLATFORM=]COMMAND...
+// usage: node pack.js [--unpublished] FOLDER [PLATFORM=]COMMAND...
 //
 // Packs this package into FOLDER, with one optional package for each built command. PLATFORM is
-// Node's name for it, such as darwin-arm64, and by default this machine's. Only the platforms that
-// are given become dependencies, so an install never asks a registry for a name that is not ours.
+// Node's name for it, such as darwin-arm64, and by default this machine's. The platforms that are given
+// become optional dependencies, for a registry to serve. With --unpublished they are optional peers
+// instead, to be installed beside it: no registry is asked for those, and Yarn stops if one says no.
 
 const { execSync } = require("node:child_process");
 const fs = require("node:fs");
 const { tmpdir } = require("node:os");
 const path = require("node:path");
 
-const { carrier } = require("./lib/command.js");
+const { PLATFORMS, carrier } = require("./lib/command.js");
 const manifest = require("./package.json");
 
 /**
@@ -36,7 +37,7 @@ function pack(folder, contents, files) {
 
 /** @param {string} problem @returns {never} */
 function refuse(problem) {
-  console.error(`error: ${problem}\nusage: node pack.js FOLDER [PLATFORM=]COMMAND...`);
+  console.error(`error: ${problem}\nusage: node pack.js [--unpublished] FOLDER [PLATFORM=]COMMAND...`);
   process.exit(2);
 }
 
@@ -48,7 +49,24 @@ function readBuild(argument) {
   return { os, cpu, command, ...carrier(`${os}-${cpu}`) };
 }
 
-const [folder, ...given] = process.argv.slice(2);
+/**
+ * The C library that a command for Linux asks for, by the name of its loader. A static one has none.
+ * @param {string} command
+ */
+function libcOf(command) {
+  const start = fs.readFileSync(command).subarray(0, 4096);
+  if (start.includes("/ld-musl")) return ["musl"];
+  return start.includes("/ld-linux") ? ["glibc"] : undefined;
+}
+
+/**
+ * @param {string[]} names
+ * @param {unknown} value
+ */
+const each = (names, value) => Object.fromEntries(names.map((name) => [name, value]));
+
+const isUnpublished = process.argv[2] === "--unpublished";
+const [folder, ...given] = process.argv.slice(isUnpublished ? 3 : 2);
 if (given.length === 0) refuse("name a folder and a built command");
 const builds = given.map(readBuild);
 const { version, license } = manifest;
@@ -56,8 +74,13 @@ const { version, license } = manifest;
 fs.mkdirSync(folder, { recursive: true });
 for (const { os, cpu, command, name, file } of builds) {
   const description = `The hollowkey command for ${os} on ${cpu}`;
-  pack(folder, { name, version, description, license, os: [os], cpu: [cpu], preferUnplugged: true }, { [file]: command });
+  const machine = { os: [os], cpu: [cpu], libc: os === "linux" ? libcOf(command) : undefined };
+  pack(folder, { name, version, description, license, ...machine, preferUnplugged: true }, { [file]: command });
 }
-const optionalDependencies = Object.fromEntries(builds.map(({ name }) => [name, version]));
+const built = builds.map(({ name }) => name);
+const all = [...PLATFORMS.map((platform) => carrier(platform).name), ...built];
+const carriers = isUnpublished
+  ? { peerDependencies: each(all, version), peerDependenciesMeta: each(all, { optional: true }) }
+  : { optionalDependencies: each(built, version) };
 const own = Object.fromEntries(["bin", "lib", "README.md"].map((name) => [name, path.join(__dirname, name)]));
-pack(folder, { ...manifest, optionalDependencies }, own);
+pack(folder, { ...manifest, ...carriers }, own);
