@@ -20,6 +20,15 @@ pub struct Review {
     screens: Vec<Screen>,
     #[serde(skip_serializing_if = "Not::not")]
     plain: bool,
+    #[serde(skip)]
+    fork: Option<Fork>,
+}
+
+/// A second choice beside the last screen of a plain review, and the reviews that it leads to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Fork {
+    choice: Screen,
+    reviews: Vec<Review>,
 }
 
 /// A review that the device has shown.
@@ -38,11 +47,15 @@ pub struct ReviewRecord {
 
 impl Review {
     pub(super) fn question(screens: Vec<Screen>) -> Self {
-        Self { screens, plain: false }
+        Self { screens, plain: false, fork: None }
     }
 
     pub(super) fn plain(screens: Vec<Screen>) -> Self {
-        Self { screens, plain: true }
+        Self { screens, plain: true, fork: None }
+    }
+
+    pub(super) fn fork(screens: Vec<Screen>, choice: Screen, reviews: Vec<Self>) -> Self {
+        Self { screens, plain: true, fork: Some(Fork { choice, reviews }) }
     }
 
     /// Its screens, in order.
@@ -65,10 +78,16 @@ impl Review {
 
     fn pages(&self, position: usize) -> Vec<Page> {
         let screen = &self.screens[position];
-        match self.is_question(position) {
-            true => vec![screen.as_choice(0, 2), Screen::new("Reject?", "").as_choice(Walk::REJECT_PAGE, 2)],
-            false => screen.pages(),
+        let beside = |second: &Screen| vec![screen.as_choice(0, 2), second.as_choice(Walk::SECOND_CHOICE, 2)];
+        match self.fork_at(position) {
+            Some(fork) => beside(&fork.choice),
+            None if self.is_question(position) => beside(&Screen::new("Reject?", "")),
+            None => screen.pages(),
         }
+    }
+
+    fn fork_at(&self, position: usize) -> Option<&Fork> {
+        self.fork.as_ref().filter(|_| position + 1 == self.screens.len())
     }
 }
 
@@ -88,8 +107,8 @@ pub(super) enum Progress {
 }
 
 impl Walk {
-    /// A question has two pages: itself, and this one to its right.
-    const REJECT_PAGE: usize = 1;
+    /// A question or a fork has two pages: itself, and this one to its right.
+    const SECOND_CHOICE: usize = 1;
 
     pub fn new(review: Review) -> Self {
         Self { pages: review.pages(0), review, screen: 0, page: 0 }
@@ -103,7 +122,7 @@ impl Walk {
         let before = (self.screen, self.page);
         match button {
             Button::Both if self.at_question() => return Progress::Answered(self.highlighted()),
-            Button::Both if self.page().has_next => {}
+            Button::Both if self.page().has_next && !self.at_fork() => {}
             Button::Both if self.screen + 1 == self.review.screens.len() => {
                 return Progress::Answered(Answer::Approve);
             }
@@ -119,6 +138,8 @@ impl Walk {
     /// The next press of a user who reads every page and then gives `answer`.
     pub fn button_towards(&self, answer: Answer) -> Button {
         match (self.at_question(), answer) {
+            _ if self.at_fork() && self.page == Self::SECOND_CHOICE => Button::Left,
+            _ if self.at_fork() => Button::Both,
             (false, _) if self.page().has_next => Button::Right,
             (false, _) => Button::Both,
             (true, _) if self.highlighted() == answer => Button::Both,
@@ -127,8 +148,17 @@ impl Walk {
         }
     }
 
+    /// The reviews that take the place of the later ones, if the user has left by a fork's second choice.
+    pub fn other_way(self) -> Option<Vec<Review>> {
+        self.review.fork.filter(|_| self.page == Self::SECOND_CHOICE).map(|fork| fork.reviews)
+    }
+
+    fn at_fork(&self) -> bool {
+        self.review.fork_at(self.screen).is_some()
+    }
+
     fn highlighted(&self) -> Answer {
-        if self.page == Self::REJECT_PAGE { Answer::Reject } else { Answer::Approve }
+        if self.page == Self::SECOND_CHOICE { Answer::Reject } else { Answer::Approve }
     }
 
     fn at_question(&self) -> bool {

@@ -55,6 +55,16 @@ impl<'a> Turn<'a> {
         self.reviews.push(Review::question(std::mem::take(&mut self.texts)));
     }
 
+    /// A choice of two ways on, neither of which refuses. `stay` goes on with what is shown next, and
+    /// `leave` with what `other_way` shows in its place.
+    pub fn fork(&mut self, stay: &str, leave: &str, other_way: impl FnOnce(&mut Self)) {
+        self.show(stay, "");
+        let (screens, earlier) = (std::mem::take(&mut self.texts), std::mem::take(&mut self.reviews));
+        other_way(self);
+        let other_reviews = std::mem::replace(&mut self.reviews, earlier);
+        self.reviews.push(Review::fork(screens, Screen::new(leave, ""), other_reviews));
+    }
+
     /// Leaves the last screen up after the reply, in place of the busy icon.
     pub fn keep_last_screen(&mut self) {
         self.afterwards = Afterwards::ScreenStays;
