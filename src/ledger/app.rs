@@ -42,6 +42,11 @@ pub(crate) trait Firmware: Send {
         status::DECLINED
     }
 
+    /// The answer to a command that the app turns away without ending its open call.
+    fn turns_away(&self, _command: &[u8]) -> Option<Status> {
+        None
+    }
+
     /// The answer to a command that comes while a review is on screen. `None` drops it.
     fn busy(&self, _command: &[u8]) -> Option<Status> {
         None

@@ -39,7 +39,10 @@ impl Device {
             record.answer = Some(answer);
         }
         match answer {
-            Answer::Approve => self.ask_or_finish(waiting.later_reviews, waiting.ending),
+            Answer::Approve => {
+                let later = waiting.walk.other_way().map_or(waiting.later_reviews, Vec::into_iter);
+                self.ask_or_finish(later, waiting.ending);
+            }
             Answer::Reject => self.decline(waiting.walk.review.asks(), waiting.ending.fault),
         }
     }

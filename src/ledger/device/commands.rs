@@ -39,6 +39,9 @@ impl VirtualDevice for Device {
         let Some(index) = self.state.open_app.filter(|_| !self.is_for_os(command)) else {
             return Some(Fault::deliver(fault, self.answer_as_os(command)));
         };
+        if let Some(status) = self.apps[index].0.turns_away(command) {
+            return Some(Fault::deliver(fault, status.into()));
+        }
 
         self.calls.handle_arrival(arrival(&*self.apps[index].0, command));
         self.state.has_host = true;
