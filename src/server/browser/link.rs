@@ -29,7 +29,7 @@ pub(super) struct Link<H> {
     running: Option<(Sender, BoxFuture<'static, Delivery>)>,
     cable: BoxFuture<'static, ()>,
     unplugged_at: Option<Instant>,
-    resets_seen: u64,
+    reboots_seen: u64,
 }
 
 impl<H: Hosted> Link<H> {
@@ -41,9 +41,10 @@ impl<H: Hosted> Link<H> {
     ) -> Result<(Self, String), AttachError> {
         let opening = async {
             let devtools = DevTools::over(connect(address).await?).await;
-            let (is_plugged_in, resets_seen) = hub.read(|host| (host.is_attached(), host.resets()));
+            let (is_plugged_in, reboots_seen) = hub.read(|host| (host.is_attached(), host.reboots()));
             let (bus, cable) = (Bus::new(granted, is_plugged_in), next_change(hub.clone(), is_plugged_in));
-            let mut link = Self { hub, devtools, bus, running: None, cable, unplugged_at: None, resets_seen };
+            let mut link =
+                Self { hub, devtools, bus, running: None, cable, unplugged_at: None, reboots_seen };
             let id = link.devtools.outbox.send(None, "Browser.getVersion", json!({}));
             let product = link.reply_to(id).await?.result.and_then(|version| version.product);
             Ok((link, excerpt(&product.ok_or_else(|| AttachError::no_browser("it gives no version"))?)))
@@ -101,9 +102,9 @@ impl<H: Hosted> Link<H> {
     async fn step(&mut self) -> Result<Option<Reply>, Gone> {
         self.devtools.flush().await?;
         let (is_plugged_in, is_idle) = (self.bus.is_plugged_in(), self.running.is_none());
-        let (hub, resets_seen) = (self.hub.clone(), self.resets_seen);
+        let (hub, reboots_seen) = (self.hub.clone(), self.reboots_seen);
         let running = OptionFuture::from(self.running.as_mut().map(|(_, exchange)| exchange));
-        let reset_by_another = hub.until(|host| (host.resets() != resets_seen).then_some(()));
+        let reset_by_another = hub.until(|host| (host.reboots() != reboots_seen).then_some(()));
         // The device goes first, so that a page which asks after a control has returned sees its effect.
         tokio::select! {
             biased;
@@ -163,8 +164,8 @@ impl<H: Hosted> Link<H> {
     async fn plug(&mut self) {
         self.cable = next_change(self.hub.clone(), false);
         OptionFuture::from(self.unplugged_at.map(|then| sleep_until(then + ENUMERATION))).await;
-        if let Some(resets) = self.hub.read(|host| host.is_attached().then(|| host.resets())) {
-            self.resets_seen = resets;
+        if let Some(reboots) = self.hub.read(|host| host.is_attached().then(|| host.reboots())) {
+            self.reboots_seen = reboots;
             self.bus.plug(&mut self.devtools.outbox);
             self.cable = next_change(self.hub.clone(), true);
         }

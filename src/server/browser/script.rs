@@ -62,7 +62,7 @@ pub(super) enum Message {
     },
     Write {
         api: Api,
-        #[serde(with = "hex")]
+        #[serde(with = "hex::serde::no_prefix")]
         report: Report,
     },
 }
@@ -97,7 +97,7 @@ pub(super) enum Notice {
     },
     Report {
         api: Api,
-        #[serde(with = "hex")]
+        #[serde(with = "hex::serde::no_prefix")]
         report: Report,
     },
     Connect {
