@@ -1,9 +1,12 @@
 //! In Speculos's place: its command line here, and its events and rules beside this file.
 
 mod automation;
+mod events;
 
 use std::collections::HashSet;
 use std::process::Command;
+
+use serde_json::json;
 
 use crate::support::*;
 
@@ -138,6 +141,27 @@ fn a_port_that_was_asked_for_and_is_busy_is_an_error() {
         run(&format!("cardano.elf {FREE_PORTS} {flag} {}", holder.api_port))
             .fails(1, &format!("cannot listen on port {}", holder.api_port));
     }
+}
+
+#[test]
+fn speculos_appname_changes_what_the_os_says_and_nothing_else() {
+    let reply = |name: &str, version: &str| {
+        let field = |text: &str| format!("{:02x}{}", text.len(), hex::encode(text));
+        format!("01{}{}01009000", field(name), field(version))
+    };
+    for (value, name, version) in
+        [("Ada 2:7.1:3", "Ada 2", "7.1:3"), ("Ada", "app", "1.33.7"), ("", "app", "1.33.7")]
+    {
+        let emulator = start(hollowkey("cardano.elf").env("SPECULOS_APPNAME", value));
+        emulator.control("reset");
+        let mut port = emulator.connect();
+        assert_eq!(port.exchange("b001000000"), reply(name, version));
+        assert!(port.exchange(VERSION) == VERSION_REPLY && emulator.screen() == ["Cardano", "is ready"]);
+        emulator.post("/hollowkey/open", json!({ "app": "fio" }));
+        assert_eq!(port.exchange("b001000000"), reply("FIO", "1.0.7"));
+    }
+    run_with(hollowkey("cardano.elf").env("SPECULOS_APPNAME", "a:".repeat(200)), "")
+        .fails(2, "over 200 bytes");
 }
 
 #[cfg(unix)]

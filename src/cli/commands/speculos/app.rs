@@ -5,6 +5,10 @@ use std::path::Path;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::terminal::console;
 use crate::cli::wallet::Wallet;
+use crate::ledger::AppInfo;
+
+/// In bytes, so that the reply fits in one APDU.
+const MAX_ALIAS: usize = 200;
 
 /// The app that `--app` names, or else the ELF's name section, or else its path.
 pub fn choose(flag: Option<&str>, section: Option<&str>, elf: &Path) -> Result<Wallet> {
@@ -33,6 +37,20 @@ pub fn version(wallet: Wallet, section: Option<String>, elf: &Path) -> Option<St
         console::warn(format_args!("version `{wanted:.40}` is not emulated, so {nearest} stands in for it"));
     }
     Some(nearest)
+}
+
+/// The name and version that `SPECULOS_APPNAME` has the OS give for the app.
+pub fn alias() -> Result<Option<AppInfo>> {
+    let Some(value) = std::env::var_os("SPECULOS_APPNAME") else { return Ok(None) };
+    let value = value.to_string_lossy();
+    let (name, version) = value.split_once(':').unwrap_or(("app", "1.33.7"));
+    if name.len() + version.len() > MAX_ALIAS {
+        return Err(Failure::input(format!(
+            "SPECULOS_APPNAME is over {MAX_ALIAS} bytes; set it to NAME:VERSION"
+        )));
+    }
+    console::note(format_args!("SPECULOS_APPNAME is set, so `B0 01` gives the app as `{name}` `{version}`"));
+    Ok(Some(AppInfo { name: name.into(), version: version.into() }))
 }
 
 fn words(text: &str) -> impl Iterator<Item = String> {

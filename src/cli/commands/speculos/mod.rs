@@ -27,7 +27,8 @@ const SPECULOS_MNEMONIC: &str = "glory promote mansion idle axis finger extra fe
 const READY: &str = "using API_LEVEL 22";
 const EXAMPLES: &str = "\
 Speculos's other flags are accepted, and named on stderr as ignored. The word `speculos` may be left
-out, and a link to this program that is named `speculos` needs none.
+out, and a link to this program that is named `speculos` needs none. SPECULOS_APPNAME=NAME:VERSION
+sets what the device says is open.
 
 Examples:
   hollowkey speculos --model nanosp --display headless cardano.elf
@@ -95,10 +96,11 @@ pub fn run(args: &Args) -> Result<()> {
     let seed = Seed::from_any_text(args.seed.as_ref().map_or(SPECULOS_MNEMONIC, |text| text))?;
     let rules = args.automation.as_deref().filter(|rules| !rules.is_empty());
     let automation = rules.map(read_automation).transpose()?.unwrap_or_default();
+    let alias = app::alias()?;
 
     let new_device = || -> Result<_> {
         let device = wallet.virtual_ledger(&seed, version.as_deref())?.with_review_mode(args.review);
-        Ok(if args.expert { device.with_expert_mode() } else { device })
+        Ok(if args.expert { device.with_expert_mode() } else { device }.with_alias(alias.clone()))
     };
     let device = new_device()?;
     if !args.ignored.0.is_empty() {
