@@ -19,3 +19,15 @@ def test_workers_take_turns_at_the_reader(tmp_path):
     (tmp_path / "test_reader.py").write_text(ONE_READER)
     output, summary = run(tmp_path, "-n", "2")
     assert summary.startswith("2 passed"), output
+
+
+def test_an_answer_that_was_never_met_fails_the_test(tmp_path):
+    (tmp_path / "test_typo.py").write_text(
+        "def test_typo(ledger):\n"
+        "    ledger.will_reject(at='Confrim export')\n"
+        "    ledger.exchange(bytes.fromhex('d710000015058000073c80000717800000000000000000000000'))\n"
+    )
+    output, summary = run(tmp_path)
+    assert "1 error" in summary, output
+    assert "ERROR at teardown" in output
+    assert "unmet answer" in output
