@@ -76,6 +76,7 @@ impl<'a> Fields<'a> {
             None => Stop::bad_data(format_args!("the data ends before {name}")),
             Some(depth) if depth > max_depth => {
                 Stop::bad_data(format_args!("{name} has {depth} indices, and {max_depth} is the most"))
+                    .remedy(format_args!("send a count of {max_depth} at most, and that many indices"))
             }
             Some(depth) => Stop::bad_data(format_args!("the data ends within the {depth} indices of {name}")),
         })

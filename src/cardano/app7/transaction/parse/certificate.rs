@@ -37,7 +37,11 @@ pub fn whole<'a>(data: &mut Fields<'a>) -> Result<Item<'a>, Stop> {
             let stop = Stop::bad_data(format_args!("the app lacks the combined certificate {code}"));
             return Err(stop.remedy("send its parts as certificates of their own"));
         }
-        code => return Err(unknown("the type", code)),
+        code => {
+            return Err(unknown("the type", code).remedy(
+                "send the ledger's type of a certificate that the app has: 0 to 4, 7 to 9, or 14 to 18",
+            ));
+        }
     }))
 }
 
