@@ -71,7 +71,7 @@ impl Firmware for FioApp {
     }
 
     fn menu(&self, _: Settings) -> Vec<Entry> {
-        vec![Entry::text("Waiting for", "commands"), Entry::version(self.version()), Entry::quit("Quit")]
+        vec![Entry::label("Waiting for", "commands"), Entry::version(self.version()), Entry::quit("Quit")]
     }
 
     fn dialect(&self) -> Dialect {
