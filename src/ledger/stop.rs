@@ -71,7 +71,6 @@ impl Stop {
     }
 
     /// The same refusal under another app's status word.
-    #[allow(dead_code)]
     pub fn with_status(self, status: Status) -> Self {
         match self {
             Self::Refused(_, cause) => Self::Refused(status, cause),

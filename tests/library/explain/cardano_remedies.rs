@@ -1,4 +1,4 @@
-//! The remedies of Cardano 7.2.1's own rules, applied.
+//! The remedies of Cardano 7.2.1, applied.
 
 use hollowkey::apdu::VirtualDevice;
 use hollowkey::ledger::Device;
@@ -35,7 +35,7 @@ fn marked(text: &str) -> Vec<(&str, Vec<u8>)> {
     repeated.collect()
 }
 
-fn commands(text: &str) -> Vec<Vec<u8>> {
+pub fn commands(text: &str) -> Vec<Vec<u8>> {
     let text = WORDS.iter().fold(text.to_string(), |text, (word, meaning)| text.replace(word, meaning));
     let Some((mode, messages)) = text.strip_prefix("tx ").and_then(|rest| rest.split_once(':')) else {
         return marked(&text).iter().map(|(_, bytes)| command(bytes)).collect();

@@ -1,6 +1,6 @@
 //! What the virtual apps tell a wallet's developer to change, and that changing it works.
 
-mod cardano_remedies;
+pub mod cardano_remedies;
 mod compare;
 mod fio_remedies;
-mod notation;
+pub mod notation;
