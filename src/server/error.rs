@@ -26,6 +26,9 @@ pub enum Error {
     /// The state file could not be read or written.
     #[error("cannot keep the card's state in {0}: {1}; check the folder, its permissions and its free space")]
     StateIo(PathBuf, io::Error),
+    /// The browser could not be attached.
+    #[error("{0}")]
+    Browser(String),
     /// The system gave no thread or poller.
     #[error("cannot start the server: {0}")]
     Start(io::Error),

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use futures_util::future::BoxFuture;
 use serde_json::Value;
 use tokio::sync::watch;
 
@@ -49,6 +50,16 @@ pub(super) trait Hosted: Send + 'static {
 
     /// The connection whose command waits for the user has ended.
     fn handle_host_left(&mut self) {}
+
+    /// How often the firmware has reset, whoever caused it.
+    fn reboots(&self) -> u64 {
+        0
+    }
+
+    /// What must still be done once the server has been stopped.
+    fn farewell(&self) -> BoxFuture<'static, ()> {
+        Box::pin(async {})
+    }
 }
 
 /// Stops a [`Server`](super::Server) from another thread.

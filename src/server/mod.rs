@@ -13,6 +13,7 @@
 //! ```
 
 mod apdu_port;
+pub(crate) mod browser;
 mod card;
 mod error;
 pub(crate) mod framing;
@@ -59,6 +60,8 @@ pub struct Server<D> {
     ports: rest::Ports,
     steer: Box<Steer<D>>,
     stopper: Stopper,
+    #[cfg(feature = "cli")]
+    runtime: tokio::runtime::Handle,
     thread: Option<JoinHandle<Option<Error>>>,
 }
 
@@ -76,6 +79,22 @@ impl Server<Device> {
     ) -> Result<Self, Error> {
         let hub = Hub::new(ledger::LedgerHost::new(device, rules), &options);
         start(&hub, ledger::routes(), None, &options)
+    }
+
+    /// Returns once the browser's pages will find the device.
+    #[cfg(feature = "cli")]
+    pub(crate) fn ledger_in_browser(
+        device: Device,
+        request: browser::Request,
+        options: Options,
+    ) -> Result<Self, Error> {
+        let hub = Hub::new(ledger::LedgerHost::new(device, Automation::default()), &options);
+        let server = start(&hub, ledger::routes(), None, &options)?;
+        server
+            .runtime
+            .block_on(browser::attach(hub, request))
+            .map_err(|error| Error::Browser(error.to_string()))?;
+        Ok(server)
     }
 }
 
@@ -165,8 +184,11 @@ fn start<H: Hosted>(
     };
 
     let (served, steered) = (hub.clone(), hub.clone());
+    #[cfg(feature = "cli")]
+    let handle = runtime.handle().clone();
     let run = move || {
         let failure = runtime.block_on(served.stopped());
+        runtime.block_on(served.read(|host| host.farewell()));
         // A name lookup that hangs must not hold up the end.
         runtime.shutdown_background();
         failure
@@ -175,6 +197,8 @@ fn start<H: Hosted>(
         ports,
         steer: Box::new(move |action| steered.with(|host| action(host.device()))),
         stopper: hub.stopper(),
+        #[cfg(feature = "cli")]
+        runtime: handle,
         thread: Some(
             thread::Builder::new().name("hollowkey-server".into()).spawn(run).map_err(Error::Start)?,
         ),

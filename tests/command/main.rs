@@ -1,6 +1,7 @@
 //! The `hollowkey` command as a user runs it, and its served devices from outside.
 
 mod answers;
+mod browser;
 mod card;
 mod cardano_8;
 mod debugging;

@@ -238,6 +238,7 @@ impl Device {
 
     fn reboot(&mut self, cause: Cause) {
         self.notice(cause.clone().within("a real device would reset here"));
+        self.reboots += 1;
         self.calls.open();
         self.return_to_idle(CallEnd::Reset, Some(&cause));
         self.cause = Some(cause);

@@ -61,6 +61,8 @@ pub struct Device {
     reviews_shown: u64,
     resets: u64,
     unpluggings: u64,
+    /// The firmware's own resets, where `resets` are a test's.
+    pub(crate) reboots: u64,
     /// How the command that waited for the user ended, until it is polled.
     outcome: Option<Outcome>,
     cause: Option<Cause>,
@@ -136,6 +138,7 @@ impl Device {
             reviews_shown: 0,
             resets: 0,
             unpluggings: 0,
+            reboots: 0,
             outcome: None,
             cause: None,
         };

@@ -15,12 +15,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::Router;
+use futures_util::future::BoxFuture;
 use serde_json::Value;
 use tokio::sync::broadcast;
 
 use self::automation::Action;
 pub(crate) use self::automation::Automation;
 use self::display::Event;
+use super::browser;
 use super::history::Words;
 use super::hub::{Hosted, Hub, Verdict};
 use crate::apdu::{Outcome, Reply, VirtualDevice};
@@ -34,7 +36,11 @@ const MAX_AUTOMATED_ACTIONS: usize = 10_000;
 pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
     speculos::routes().nest(
         "/hollowkey",
-        controls::routes().merge(calls::routes()).merge(reviews::routes()).merge(compare::routes()),
+        controls::routes()
+            .merge(calls::routes())
+            .merge(reviews::routes())
+            .merge(compare::routes())
+            .merge(browser::routes()),
     )
 }
 
@@ -44,6 +50,7 @@ pub(super) struct LedgerHost {
     streams: broadcast::Sender<Event>,
     automation: Automation,
     buttons: Buttons,
+    browser: browser::Slot,
 }
 
 /// A press takes effect when the last button is let go, so that two can make one.
@@ -76,7 +83,14 @@ impl Buttons {
 impl LedgerHost {
     pub fn new(device: Device, automation: Automation) -> Self {
         let streams = broadcast::Sender::new(MAX_EVENTS);
-        Self { device, events: VecDeque::new(), streams, automation, buttons: Buttons::default() }
+        Self {
+            device,
+            events: VecDeque::new(),
+            streams,
+            automation,
+            buttons: Buttons::default(),
+            browser: Default::default(),
+        }
     }
 
     fn set_button(&mut self, button: Button, down: bool) {
@@ -143,7 +157,9 @@ impl Hosted for LedgerHost {
     }
 
     fn state(&self) -> Value {
-        controls::state(&self.device)
+        let mut state = controls::state(&self.device);
+        state["browser"] = self.browser.state();
+        state
     }
 
     fn reply_while_busy(&self, command: &[u8]) -> Option<Reply> {
@@ -164,5 +180,19 @@ impl Hosted for LedgerHost {
 
     fn handle_host_left(&mut self) {
         self.device.handle_host_left();
+    }
+
+    fn reboots(&self) -> u64 {
+        self.device.reboots
+    }
+
+    fn farewell(&self) -> BoxFuture<'static, ()> {
+        Box::pin(self.browser.clone().detach())
+    }
+}
+
+impl AsRef<browser::Slot> for LedgerHost {
+    fn as_ref(&self) -> &browser::Slot {
+        &self.browser
     }
 }

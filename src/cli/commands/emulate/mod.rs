@@ -12,7 +12,7 @@ use crate::cli::terminal::console;
 use crate::cli::wallet::Wallet;
 use crate::cryptnox::{Card, system_entropy};
 use crate::ledger::ReviewMode;
-use crate::server::{CardOptions, Server, StateFile};
+use crate::server::{CardOptions, Server, StateFile, browser};
 
 const EXAMPLES: &str = "\
 Once it answers, it prints one JSON line with its ports. The REST port also serves a page.
@@ -50,6 +50,14 @@ pub struct Args {
     #[arg(long, value_name = "V", help_heading = "Ledger")]
     app_version: Option<String>,
 
+    /// Be a Ledger on WebHID and WebUSB in the Chromium with this DevTools address, such as localhost:9222
+    #[arg(long, value_name = "URL", value_parser = browser::checked_address, help_heading = "Ledger")]
+    browser: Option<String>,
+
+    /// Let that browser's sites find the device without calling requestDevice first
+    #[arg(long, requires = "browser", help_heading = "Ledger")]
+    granted: bool,
+
     /// Sit in pcscd's virtual reader, and keep trying until it is there [default: 127.0.0.1:35963]
     #[arg(long, value_name = "HOST:PORT", num_args = 0..=1, default_missing_value = "127.0.0.1:35963",
         value_parser = host_and_port, help_heading = "Cryptnox")]
@@ -79,12 +87,20 @@ pub fn run(args: &Args) -> Result<()> {
             &[("--blind-signing", args.blind_signing && !app.version.starts_with("8."))],
             "is only for Cardano app 8; add --app-version 8.0.8",
         )?;
-        args.serve.run(args.wallet.name(), |options| Server::ledger(device, options))
+        args.serve.run(args.wallet.name(), |options| match args.browser.clone() {
+            Some(debugger) => Server::ledger_in_browser(
+                device,
+                browser::Request { debugger, granted: args.granted },
+                options,
+            ),
+            None => Server::ledger(device, options),
+        })
     } else {
         let ledger_flags = [
             ("--review", args.review.is_some()),
             ("--expert", args.expert),
             ("--blind-signing", args.blind_signing),
+            ("--browser", args.browser.is_some()),
             ("--app-version", args.app_version.is_some()),
         ];
         refuse_flags(&ledger_flags, "is only for the Ledger apps")?;
