@@ -1,7 +1,7 @@
 // The page, in headless Chromium. SCREENSHOT=FILE also saves a picture of it.
 
 import assert from "node:assert/strict";
-import { execFile, execFileSync } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { createRequire } from "node:module";
 import test from "node:test";
 import { promisify } from "node:util";
@@ -11,7 +11,10 @@ import { chromium } from "playwright-core";
 
 const { Ada, HARDENED, Networks } = createRequire(import.meta.url)("@cardano-foundation/ledgerjs-hw-app-cardano");
 
-const executablePath = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+const executablePath = process.env.CHROMIUM ?? spawnSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).stdout.trim();
+const needsChromium = { skip: !executablePath && !process.env.HOLLOWKEY_HAS_CHROMIUM && "NOT RUN: chromium is not installed" };
+
+const MARKUP = "<i>x</i>";
 
 async function visit(t, wallet) {
   const device = await emulate(wallet);
@@ -34,10 +37,14 @@ async function visit(t, wallet) {
     return promisify(execFile)(commandPath(), args, { env }).then(() => 0, ({ code }) => code);
   };
   const click = (name) => page.getByRole("button", { name, exact: true }).click();
-  return { device, page, hollowkey, click, complaints };
+  const staysText = async (selector) => {
+    await page.locator(selector, { hasText: MARKUP }).waitFor();
+    assert.equal(await page.locator("i").count(), 0);
+  };
+  return { device, page, hollowkey, click, staysText, complaints };
 }
 
-test("the Ledger's page", async (t) => {
+test("the Ledger's page", needsChromium, async (t) => {
   const { page, hollowkey, click, complaints } = await visit(t, "cardano");
   const shows = (text) => page.getByAltText(text).waitFor();
   await shows("is ready");
@@ -68,9 +75,9 @@ test("the Ledger's page", async (t) => {
   await shows("Locked");
   assert.equal(await hollowkey("export cardano"), 3);
   await click("Unlock");
-  await page.getByLabel("Command").fill("3");
+  await page.getByLabel("Command").fill("2");
   await click("Inject");
-  await page.getByText("Command 3 from now: status 6E09").waitFor();
+  await page.getByText("Command 2 from now: status 6E09").waitFor();
   assert.equal(await hollowkey("export cardano"), 4);
 
   await click("Quit app");
@@ -84,7 +91,7 @@ test("the Ledger's page", async (t) => {
   assert.deepEqual(complaints, []);
 });
 
-test("a transaction so far, and the cause of its denial", async (t) => {
+test("a transaction so far, and the cause of its denial", needsChromium, async (t) => {
   const { device, page, click, complaints } = await visit(t, "cardano");
   const output = (network) => ({
     amount: 12_500_000,
@@ -113,7 +120,57 @@ test("a transaction so far, and the cause of its denial", async (t) => {
   assert.deepEqual(complaints, []);
 });
 
-test("the card's page", async (t) => {
+test("a remedy, and a hash mismatch", needsChromium, async (t) => {
+  const { device, page, click, staysText, complaints } = await visit(t, "cardano");
+  const ada = new Ada(await device.transport());
+  const sign = (signingMode, purpose) => ada.signTransaction({
+    signingMode,
+    tx: { network: Networks.Mainnet, inputs: [{ txHashHex: "3b".repeat(32), outputIndex: 0, path: null }], outputs: [], fee: 10 },
+    additionalWitnessPaths: [[purpose + HARDENED, 1815 + HARDENED, HARDENED, 0, 0]],
+  });
+  await page.getByLabel("New reviews").selectOption("approve");
+  while ((await device.state()).review_mode !== "approve") await page.waitForTimeout(10);
+
+  await assert.rejects(sign("ordinary_transaction", 1854), { code: 0x6e10 });
+  for (const place of ["#call", "#exchanges"]) await page.locator(place).getByText("send it in multisig or Plutus mode").waitFor();
+  await sign("multisig_transaction", 1854);
+  await page.locator("#call-remedy").waitFor({ state: "hidden" });
+
+  const compare = async (tag, answer) => {
+    await page.getByLabel("The wallet's transaction").fill(`a300${tag}81825820${"3b".repeat(32)}000180020a`);
+    await click("Compare");
+    await page.getByRole("status").getByText(answer).waitFor();
+  };
+  await compare("d90102", "inputs: the wallet has tag 258, and the device has none");
+  await compare("", "The device hashed exactly this body.");
+  await page.getByLabel("The wallet's transaction").fill(`a10268${Buffer.from(MARKUP).toString("hex")}`);
+  await click("Compare");
+  await staysText("#compared");
+  assert.deepEqual(complaints, []);
+});
+
+test("text from a host stays text", needsChromium, async (t) => {
+  const { device, page, click, staysText, complaints } = await visit(t, "fio");
+  const transport = await device.transport();
+  // FIO's app shows any notice, and a cause quotes the title of a value.
+  const step = (p1, fixed) => transport.send(0xd7, 0x20, p1, 0, Buffer.from([fixed.length, 0, ...fixed]));
+  const notice = [MARKUP.length, ...Buffer.from(MARKUP)];
+
+  const shown = step(3, [...notice, ...notice]);
+  for (const selector of ["#review dt", "#review dd", "#call-screens dt", "#call-screens dd", "#exchanges"]) await staysText(selector);
+  await click("Continue");
+  await shown;
+  await page.getByText("Reviews so far").click();
+  await staysText("#reviews");
+
+  await device.willReject({ at: MARKUP });
+  await assert.rejects(step(4, [...Buffer.alloc(19), ...notice]));
+  for (const selector of ["#call-cause", "#call-unmet", "#exchanges samp"]) await staysText(selector);
+  await assert.rejects(device.reset(), /unmet answer/);
+  assert.deepEqual(complaints, []);
+});
+
+test("the card's page", needsChromium, async (t) => {
   const { page, hollowkey, click, complaints } = await visit(t, "cryptnox");
   assert.equal(await hollowkey("card derive 44h/60h/0h"), 0);
   await page.getByText("m/44'/60'/0'", { exact: true }).waitFor();
