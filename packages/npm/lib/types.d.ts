@@ -132,8 +132,8 @@ export interface Card extends Device<CardState> {
 export type Comparison = { same: true; difference?: undefined } | { same: false; difference: string };
 
 /**
- * What goes wrong with the `nth` next command, by default the first. Only those that start with `command`, in hex, are
- * counted; without it, all but polls for the open app. A `status` is four hex digits.
+ * What goes wrong with the `nth` next command, by default the first. With `command`, only those that start with that
+ * hex are counted. A `status` is four hex digits.
  */
 export type Fault = { nth?: number; command?: string } & (
   | { fault: "status"; status: string }

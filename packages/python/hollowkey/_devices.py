@@ -150,7 +150,7 @@ class Ledger(Device[LedgerState]):
     ) -> LedgerState:
         """Makes the `nth` next command go wrong. A `status` fault takes four hex digits, and a `delay` takes `ms`.
 
-        Only commands that start with `command` are counted; without it, all but polls for the open app.
+        With `command`, only the commands that start so are counted.
         """
         prefix = command.hex() if isinstance(command, bytes) else command
         return self._control("faults", fault=fault, nth=nth, command=prefix, status=status, ms=ms)

@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 
 use super::answers::{Answers, Given, Ticket};
-use crate::ledger::call::{Call, CallAnswer, CallEnd};
+#[cfg(feature = "server")]
+use crate::ledger::call::CallAnswer;
+use crate::ledger::call::{Call, CallEnd};
 use crate::ledger::cause::Cause;
 
 const MAX_CALLS: usize = 100;

@@ -32,7 +32,8 @@ impl VirtualDevice for Device {
                 None => self.drop_command("a command came while a review was on screen"),
             });
         }
-        let fault = self.state.faults.take(command);
+        let was_in_call = self.in_call();
+        let fault = self.state.faults.take(command, was_in_call);
         if let Some(outcome) = fault.and_then(|fault| self.preempt(fault)) {
             return Some(outcome);
         }
@@ -45,7 +46,6 @@ impl VirtualDevice for Device {
 
         self.calls.handle_arrival(arrival(&*self.apps[index].0, command));
         self.state.has_host = true;
-        let was_in_call = self.in_call();
         let mut turn = Turn::new(self.state.settings, &mut self.randomness);
         let result = self.apps[index].0.execute(command, &mut turn);
         if !turn.hashed.is_empty() {

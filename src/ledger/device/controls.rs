@@ -106,8 +106,9 @@ impl Device {
         !self.state.unplugged
     }
 
-    /// Makes `fault` happen to the `nth` command from now, where 1 (or 0) is the very next. Polls for
-    /// the open app (`B0 01`) do not count. It replaces an earlier fault for the same command.
+    /// Makes `fault` happen to the `nth` command from now, where 1 (or 0) is the very next. A poll for
+    /// the open app (`B0 01`) leaves the fault to the next command, and during a call is not counted.
+    /// It replaces an earlier fault for the same command.
     pub fn inject(&mut self, nth: u32, fault: Fault) {
         self.inject_into(&[], nth, fault);
     }

@@ -12,12 +12,17 @@ pub(crate) struct Injected {
 }
 
 impl Injected {
-    /// Clients poll for the open app at their own pace, so a poll counts only where it is named.
-    fn counts(&self, command: &[u8]) -> bool {
+    /// Clients poll for the open app at their own pace, so a poll takes only a fault that names it.
+    fn is_for(&self, command: &[u8]) -> bool {
         match self.prefix.is_empty() {
             true => !command.starts_with(&GET_APP_NAME),
             false => command.starts_with(&self.prefix),
         }
+    }
+
+    /// Outside a call the same command is how a client begins, and tests number it like any other.
+    fn counts(&self, command: &[u8], is_in_call: bool) -> bool {
+        self.is_for(command) || self.prefix.is_empty() && !is_in_call
     }
 }
 
@@ -36,11 +41,11 @@ impl Faults {
     }
 
     /// The fault for `command`. Any other that falls due on it waits for its next command.
-    pub fn take(&mut self, command: &[u8]) -> Option<Fault> {
-        let due = self.0.iter().position(|injected| injected.nth == 1 && injected.counts(command));
+    pub fn take(&mut self, command: &[u8], is_in_call: bool) -> Option<Fault> {
+        let due = self.0.iter().position(|injected| injected.nth == 1 && injected.is_for(command));
         let fault = due.map(|position| self.0.remove(position).fault);
-        for injected in self.0.iter_mut().filter(|injected| injected.nth > 1 && injected.counts(command)) {
-            injected.nth -= 1;
+        for injected in &mut self.0 {
+            injected.nth -= u64::from(injected.nth > 1 && injected.counts(command, is_in_call));
         }
         self.0.sort_by_key(|injected| injected.nth);
         fault

@@ -185,7 +185,6 @@ impl Device {
 
     /// Has the OS give `alias` as the first app's name and version. The app itself does not change.
     #[cfg(feature = "cli")]
-    #[allow(dead_code)]
     pub(crate) fn with_alias(self, alias: Option<AppInfo>) -> Self {
         Self { alias, ..self }
     }

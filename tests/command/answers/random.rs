@@ -99,9 +99,11 @@ impl Run<'_, '_> {
             }
             Step::Deny => drop(self.send(&denied_start())),
             Step::Poll => {
-                let before = self.emulator.state();
+                let seen =
+                    |state: Value| (state["faults"].as_array().unwrap().len(), state["has_call"].clone());
+                let before = seen(self.emulator.state());
                 assert!(self.port.exchange(POLL).ends_with("9000"));
-                assert_eq!(self.emulator.state(), before);
+                assert_eq!(seen(self.emulator.state()), before);
             }
             Step::Fault(nth) => {
                 self.emulator

@@ -34,6 +34,13 @@ fn a_fault_counts_only_its_own_commands() {
         ["9000", "6f00", "9000", "9000", "9000", "6f01"]
     );
 
+    status(json!({ "fault": "status", "status": "6F00", "nth": 5 }));
+    assert_eq!(
+        statuses(&[POLL, VERSION, START, POLL, POLL, INPUT, INPUT]),
+        ["9000", "9000", "9000", "9000", "9000", "9000", "6f00"],
+        "the request that a client begins with is counted, and polls during a call are not"
+    );
+
     status(json!({ "fault": "status", "status": "6F02", "command": "b0" }));
     status(json!({ "fault": "status", "status": "6F03", "command": "b001" }));
     assert_eq!(statuses(&[VERSION, POLL, POLL, POLL]), ["9000", "6f02", "6f03", "9000"], "neither is lost");
