@@ -34,10 +34,14 @@ struct Document {
 impl Automation {
     /// Speculos checks the first rule alone, so a flaw in a later one is only logged.
     pub fn parse(document: Value, log: impl Fn(&str)) -> Result<Self, String> {
-        let Document { version, rules: written } =
+        let Document { version, rules: mut written } =
             serde_json::from_value(document).map_err(|error| error.to_string())?;
         if whole_number(&version) != Some(1) || written.len() > MAX_RULES {
             return Err(format!("the version must be 1, with {MAX_RULES} rules at most"));
+        }
+        // Speculos refuses these in the first rule, so no file of its own relies on what they mean there.
+        if let Some(Value::Object(first)) = written.first_mut() {
+            first.retain(|_, value| !value.is_null());
         }
         let started = Instant::now();
         let (mut rules, mut flawed) = (Vec::new(), BTreeMap::<Flaw, Vec<usize>>::new());
@@ -125,7 +129,7 @@ mod tests {
             (json!({ "\n": 0, "actions": twice }), 2, "the field `\\n` is unknown"),
             (json!({ "actions": [["wait", 1]] }), 0, "an action is not button"),
             (json!({ "actions": [["button", 4, true]] }), 0, "an action is not button"),
-            (json!({ "text": null, "actions": twice }), 1, "`text` is not a string, so the whole rule is"),
+            (json!({ "text": 7, "actions": twice }), 1, "`text` is not a string, so the whole rule is"),
             (json!({ "regexp": 1, "actions": twice }), 1, "`regexp` is not a string"),
             (json!({ "y": "1", "actions": twice }), 1, "`y` is not a whole number"),
             (json!({ "conditions": [["a", "false"]], "actions": twice }), 1, "`conditions` is not a list"),
@@ -140,6 +144,13 @@ mod tests {
             assert!(ran == [actions] && logged.len() == 1, "{rule}: {ran:?} {logged:?}");
             assert!(logged[0].starts_with(&format!("automation rule 2 and 1 more: {flaw}")), "{logged:?}");
         }
+    }
+
+    #[test]
+    fn null_is_no_value_in_the_first_rule_and_matches_nothing_in_a_later_one() {
+        let rule = json!({ "text": null, "actions": [["exit"]] });
+        assert_eq!(react(json!([rule]), &["A"], Instant::now()).0, [1]);
+        assert_eq!(react(json!([{ "text": "B" }, rule]), &["A"], Instant::now()).0, [0]);
     }
 
     #[test]
