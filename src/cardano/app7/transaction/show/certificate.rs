@@ -92,6 +92,9 @@ impl Presenter<'_, '_> {
                 self.turn.show("at the start of epoch", epoch.to_string());
                 ("Confirm", "pool retirement")
             }
+            #[allow(unreachable_patterns)]
+            // The parser refuses the combined certificates.
+            _ => return,
         };
         self.turn.ask(title, body);
     }
