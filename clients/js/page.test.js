@@ -75,9 +75,9 @@ test("the Ledger's page", needsChromium, async (t) => {
   await shows("Locked");
   assert.equal(await hollowkey("export cardano"), 3);
   await click("Unlock");
-  await page.getByLabel("Command").fill("2");
+  await page.getByLabel("Command").fill("3");
   await click("Inject");
-  await page.getByText("Command 2 from now: status 6E09").waitFor();
+  await page.getByText("Command 3 from now: status 6E09").waitFor();
   assert.equal(await hollowkey("export cardano"), 4);
 
   await click("Quit app");
