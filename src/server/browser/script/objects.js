@@ -33,7 +33,9 @@ function fail(name, message) {
  * @returns {T}
  */
 function disguise(className, members, object) {
-  return Object.setPrototypeOf(object, Object.setPrototypeOf(members, Reflect.get(globalThis, className).prototype));
+  // A service worker has no names for some of the classes.
+  const prototype = Reflect.get(globalThis, className)?.prototype ?? Object.getPrototypeOf(object);
+  return Object.setPrototypeOf(object, Object.setPrototypeOf(members, prototype));
 }
 
 /** @param {string} className @param {string} type @param {object} members */

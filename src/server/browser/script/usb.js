@@ -71,8 +71,8 @@ class InEndpoint {
       if (this.#packets.length < count) return;
       this.#transfers.shift();
       const bytes = Uint8Array.from(this.#packets.splice(0, count).flatMap((packet) => [...packet]));
-      const Result = Reflect.get(globalThis, "USBInTransferResult");
-      resolve(new Result(bytes.length > length ? "babble" : "ok", new DataView(bytes.slice(0, length).buffer)));
+      const data = new DataView(bytes.slice(0, length).buffer);
+      resolve(usbObject("USBInTransferResult", { status: bytes.length > length ? "babble" : "ok", data }));
     }
   }
 }
@@ -114,10 +114,10 @@ function usbDriver(port) {
     cancelTransfers();
     await port.ask("release");
   };
-  /** @param {string} className */
-  const stalls = (className) => async () => {
+  /** @param {string} className @param {object} nothing */
+  const stalls = (className, nothing) => async () => {
     checkOpened();
-    return new (Reflect.get(globalThis, className))("stall");
+    return usbObject(className, { status: "stall", ...nothing });
   };
   /** @param {number} endpointNumber */
   const notIsochronous = async (endpointNumber) => {
@@ -191,10 +191,10 @@ function usbDriver(port) {
       const writes = [];
       for (let at = 0; at < bytes.length; at += REPORT_SIZE) writes.push(port.write(bytes.subarray(at, at + REPORT_SIZE)));
       await Promise.all(writes);
-      return new (Reflect.get(globalThis, "USBOutTransferResult"))("ok", bytes.length);
+      return usbObject("USBOutTransferResult", { status: "ok", bytesWritten: bytes.length });
     },
-    controlTransferIn: stalls("USBInTransferResult"),
-    controlTransferOut: stalls("USBOutTransferResult"),
+    controlTransferIn: stalls("USBInTransferResult", { data: null }),
+    controlTransferOut: stalls("USBOutTransferResult", { bytesWritten: 0 }),
     isochronousTransferIn: notIsochronous,
     isochronousTransferOut: notIsochronous,
   };
