@@ -10,6 +10,7 @@ use crate::ledger::text::displayable;
 use crate::ledger::{Fields, Stop, require};
 
 /// One of the device's own keys, or `N` bytes that stand for someone else's.
+#[derive(Clone)]
 pub enum Key<const N: usize> {
     Own(DerivationPath),
     Foreign([u8; N]),

@@ -28,6 +28,9 @@ impl Rules {
 
     /// The single-account rule, for a path that is in some class.
     pub fn check_account(&mut self, path: &DerivationPath) -> Result<(), Stop> {
+        if self.plan.mode == Mode::Unrestricted {
+            return Ok(());
+        }
         let first = self.account.get_or_insert_with(|| path.clone());
         let rule = "one transaction may use only one account";
         require!(

@@ -1,5 +1,4 @@
 //! The remedy that an app finds by asking its policy about the other signing modes.
-#![allow(dead_code)]
 
 use crate::cardano::common::transaction::plan::Mode;
 use crate::ledger::Stop;

@@ -64,8 +64,9 @@ impl Rules {
     /// Whether the witness is shown only in expert mode.
     pub fn is_routine_witness(&self, path: &[u32]) -> bool {
         use KeyClass::{ByronPayment, Payment, Stake};
-        self.plan.mode == Mode::Ordinary
-            && matches!(self.classes.0(path), Some(class @ (Payment | ByronPayment | Stake)) if class.is_usual(path))
+        let is_routine =
+            |class: KeyClass| matches!(class, Payment | ByronPayment | Stake) && class.is_usual(path);
+        self.plan.mode == Mode::Ordinary && self.classes.0(path).is_some_and(is_routine)
     }
 
     pub fn check_required_signer(&self, key: &Key<28>) -> Result<(), Stop> {

@@ -149,6 +149,14 @@ impl Writer<'_> {
         };
     }
 
+    fn drep(&mut self, drep: &DRep) -> Result<&mut Cbor, Stop> {
+        match drep {
+            DRep::Credential(credential) => self.credential(credential, 0),
+            DRep::Abstain => Ok(self.cbor.array(1).uint(2)),
+            DRep::NoConfidence => Ok(self.cbor.array(1).uint(3)),
+        }
+    }
+
     /// The start of a certificate that has `fields` fields after its type.
     fn open(&mut self, kind: u64, fields: u64, first: &Credential) -> Result<&mut Cbor, Stop> {
         self.cbor.array(1 + fields).uint(kind);
@@ -166,11 +174,25 @@ impl Writer<'_> {
             }
             RegisterStake(stake, Some(deposit)) => self.open(7, 2, stake)?.uint(*deposit),
             DeregisterStake(stake, Some(deposit)) => self.open(8, 2, stake)?.uint(*deposit),
-            DelegateVote(stake, DRep::Abstain) => self.open(9, 2, stake)?.array(1).uint(2),
-            DelegateVote(stake, DRep::NoConfidence) => self.open(9, 2, stake)?.array(1).uint(3),
-            DelegateVote(stake, DRep::Credential(drep)) => {
+            DelegateVote(stake, drep) => {
                 self.open(9, 2, stake)?;
-                self.credential(drep, 0)?
+                self.drep(drep)?
+            }
+            Combined { stake, pool, drep, deposit } => {
+                let (kind, fields) = match (pool, drep, deposit) {
+                    (_, _, None) => (10, 3),
+                    (_, None, _) => (11, 3),
+                    (None, _, _) => (12, 3),
+                    _ => (13, 4),
+                };
+                self.open(kind, fields, stake)?;
+                if let Some(pool) = pool {
+                    self.cbor.bytes(pool);
+                }
+                if let Some(drep) = drep {
+                    self.drep(drep)?;
+                }
+                deposit.iter().fold(&mut self.cbor, |cbor, &deposit| cbor.uint(deposit))
             }
             AuthorizeHotKey { cold, hot } => {
                 self.open(14, 2, cold)?;
@@ -227,7 +249,7 @@ impl Writer<'_> {
             follows,
             bad_data,
             "its kind and hash are not greater than those of the one before";
-            "sort the voters by kind (committee, DRep, pool; a key before a script) and then by hash, each once"
+            "sort the voters by the number of their kind, then by hash, each once"
         );
         self.memory.actions = Ascending::default();
         self.cbor.map(voter.votes.into());

@@ -133,6 +133,13 @@ pub enum Certificate<'a> {
     DeregisterStake(Credential, Option<u64>),
     DelegateStake(Credential, [u8; 28]),
     DelegateVote(Credential, DRep),
+    /// Two or all of a delegation of stake, a delegation of votes, and a registration with its deposit.
+    Combined {
+        stake: Credential,
+        pool: Option<[u8; 28]>,
+        drep: Option<DRep>,
+        deposit: Option<u64>,
+    },
     AuthorizeHotKey {
         cold: Credential,
         hot: Credential,
@@ -155,7 +162,8 @@ impl Certificate<'_> {
             RegisterStake(stake, _)
             | DeregisterStake(stake, _)
             | DelegateStake(stake, _)
-            | DelegateVote(stake, _) => (stake, KeyClass::Stake),
+            | DelegateVote(stake, _)
+            | Combined { stake, .. } => (stake, KeyClass::Stake),
             AuthorizeHotKey { cold, .. } | Resign(cold, _) => (cold, KeyClass::CommitteeCold),
             RegisterDRep(drep, ..) | DeregisterDRep(drep, _) | UpdateDRep(drep, _) => (drep, KeyClass::DRep),
             RetirePool { .. } => return None,
@@ -165,7 +173,8 @@ impl Certificate<'_> {
     /// The DRep delegated to, if it is given by path.
     pub fn drep_path(&self) -> Option<&DerivationPath> {
         match self {
-            Self::DelegateVote(_, DRep::Credential(Credential::Path(path))) => Some(path),
+            Self::DelegateVote(_, DRep::Credential(Credential::Path(path)))
+            | Self::Combined { drep: Some(DRep::Credential(Credential::Path(path))), .. } => Some(path),
             _ => None,
         }
     }

@@ -14,12 +14,14 @@ pub enum Mode {
     PoolOperator,
     Multisig,
     Plutus,
+    /// Plutus mode with some rules off. Not every app has it.
+    Unrestricted,
 }
 
 impl Mode {
     /// Whether a transaction may have collateral and reference inputs, and credentials in any form.
     pub fn runs_scripts(self) -> bool {
-        self == Self::Plutus
+        matches!(self, Self::Plutus | Self::Unrestricted)
     }
 
     pub fn registers_pool(self) -> bool {
@@ -35,6 +37,7 @@ impl fmt::Display for Mode {
             Self::PoolOperator => "pool operator",
             Self::Multisig => "multisig",
             Self::Plutus => "Plutus",
+            Self::Unrestricted => "unrestricted",
         })
     }
 }

@@ -66,6 +66,7 @@ pub fn start(plan: &Plan) -> String {
         |section: &Section| !matches!(section, Section::Fee | Section::AuxiliaryHash | Section::Confirm);
     let words = |section: Section| match section.is_list() {
         true => several(plan.count(section), section.item_name()),
+        false if section == Section::Vote && plan.count(section) > 1 => several(plan.count(section), "voter"),
         false => section.name().into(),
     };
     let contents: Vec<_> = plan.sections().filter(is_news).map(words).collect();
@@ -127,12 +128,19 @@ fn certificate(certificate: &Certificate<'_>) -> String {
             format!("delegate the stake of {} to {}", credential(stake), bech32("pool", pool))
         }
         DelegateVote(stake, target) => {
-            let target = match target {
-                DRep::Credential(drep) => credential(drep),
-                DRep::Abstain => "abstention".into(),
-                DRep::NoConfidence => "no confidence".into(),
-            };
-            format!("delegate the vote of {} to {target}", credential(stake))
+            format!("delegate the vote of {} to {}", credential(stake), drep(target))
+        }
+        Combined { stake, pool, drep: target, deposit } => {
+            let deeds = [
+                deposit.map(|_| "register it".into()),
+                pool.map(|pool| format!("delegate its stake to {}", bech32("pool", &pool))),
+                target.as_ref().map(|target| format!("delegate its vote to {}", drep(target))),
+            ];
+            format!(
+                "for {}, {}",
+                credential(stake),
+                deeds.into_iter().flatten().collect::<Vec<_>>().join(" and ")
+            )
         }
         AuthorizeHotKey { cold, hot } => {
             format!("let {} vote for committee member {}", credential(hot), credential(cold))
@@ -142,6 +150,14 @@ fn certificate(certificate: &Certificate<'_>) -> String {
         DeregisterDRep(drep, _) => format!("deregister the DRep {}", credential(drep)),
         UpdateDRep(drep, _) => format!("update the DRep {}", credential(drep)),
         RetirePool { path, epoch } => format!("retire the pool of {path} at epoch {epoch}"),
+    }
+}
+
+fn drep(drep: &DRep) -> String {
+    match drep {
+        DRep::Credential(drep) => credential(drep),
+        DRep::Abstain => "abstention".into(),
+        DRep::NoConfidence => "no confidence".into(),
     }
 }
 
@@ -175,7 +191,7 @@ fn pool(part: &PoolPart<'_>) -> String {
     }
 }
 
-fn registration(part: &RegistrationPart) -> String {
+pub fn registration(part: &RegistrationPart) -> String {
     match *part {
         RegistrationPart::Open => "begin".into(),
         RegistrationPart::Format { format: RegistrationFormat::Cip15, .. } => "CIP-15".into(),
