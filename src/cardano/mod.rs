@@ -11,7 +11,9 @@ mod compare;
 mod narrate;
 
 pub use app7::{VERSION, app};
-pub use app8::{VERSION_8, app_8};
+#[cfg(feature = "cli")]
+pub(crate) use app8::Upload;
+pub use app8::{VERSION_8, VERSION_8_0_11, app_8, app_8_0_11};
 pub use client::Client;
 pub use common::address::{Address, Credential, Network, Pointer};
 pub use common::class::KeyClass;

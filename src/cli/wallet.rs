@@ -9,8 +9,11 @@ use crate::{cardano, cryptnox, fio};
 
 type NewApp = fn(&Seed) -> App;
 
-const CARDANO_APPS: [(Version, NewApp); 2] =
-    [(cardano::VERSION, cardano::app), (cardano::VERSION_8, cardano::app_8)];
+const CARDANO_APPS: [(Version, NewApp); 3] = [
+    (cardano::VERSION, cardano::app),
+    (cardano::VERSION_8, cardano::app_8),
+    (cardano::VERSION_8_0_11, cardano::app_8_0_11),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -1,14 +1,16 @@
-//! What app 8 denies, and what it asks its user before it answers.
+//! Where app 8's rules for paths and addresses differ from 7.2.1's. A transaction's are in its folder.
 
+use super::assumed;
 use crate::cardano::common::class::KeyClass;
 use crate::cardano::common::rules::paths::Classes;
-use crate::cardano::common::rules::review::{self, Decision};
-use crate::cardano::common::wire::{AddressAction, AddressRequest, Kind, Staking};
+use crate::cardano::common::rules::review::Decision;
+use crate::cardano::common::wire::{AddressRequest, Kind, Staking};
 use crate::ledger::{Settings, Stop, require};
 
-pub(super) const CLASSES: Classes = Classes(KeyClass::by_lowest_byte);
+/// A role must match exactly, and there is a multisig DRep key.
+pub const CLASSES: Classes = Classes(KeyClass::exactly);
 
-pub(super) fn for_key(class: KeyClass, path: &[u32], settings: Settings) -> Decision {
+pub fn review_of_key(class: KeyClass, path: &[u32], settings: Settings) -> Decision {
     use KeyClass::*;
     match class {
         _ if !class.is_usual(path) => Decision::WarnAndReview,
@@ -19,14 +21,14 @@ pub(super) fn for_key(class: KeyClass, path: &[u32], settings: Settings) -> Deci
     }
 }
 
-pub(super) fn for_address(
-    request: &AddressRequest,
-    action: AddressAction,
-    settings: Settings,
-) -> Result<Decision, Stop> {
-    CLASSES.check_address(request)?;
-    let let_through_by_7 =
-        matches!((request.kind, &request.staking), (Kind::RewardScript, Staking::Pointer(_)));
-    require!(!let_through_by_7, denied, "an address of type 0F cannot have a pointer as its staking part");
-    Ok(review::for_address(request, action, settings))
+/// Denies the odd reward addresses that the shared rules let through.
+pub fn check_reward_staking(request: &AddressRequest) -> Result<(), Stop> {
+    let has_pointer = matches!((request.kind, &request.staking), (Kind::RewardScript, Staking::Pointer(_)));
+    require!(
+        !has_pointer,
+        denied,
+        "an address of type 0F cannot have a pointer as its staking part";
+        "give a script hash as its staking part"
+    );
+    assumed::deny_reward_key_by_hash(request)
 }
