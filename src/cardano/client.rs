@@ -11,6 +11,8 @@ use crate::ledger::{Error, Session, Version, sized};
 
 const FIRST_WITH_BULK: Version = Version::new(2, 1, 0);
 const FIRST_WITH_SCRIPTS: Version = Version::new(3, 0, 0);
+/// Before it, a payment role is judged by its lowest byte.
+const FIRST_WITH_EXACT_ROLES: Version = Version::new(8, 0, 4);
 /// A rewrite, with no bulk export. Its development builds leave the flags out of their version.
 const REWRITE: u8 = 8;
 /// The version flag of the reduced build for the Nano S.
@@ -124,6 +126,9 @@ impl<T: Transport> Client<T> {
         let class = KeyClass::of(path)?;
         if class == KeyClass::MultisigDRep && self.version().major < REWRITE {
             return Err(class::refusal_before_app_8(path).into());
+        }
+        if KeyClass::exactly(path).is_none() && self.version() >= FIRST_WITH_EXACT_ROLES {
+            return Err(class::refusal(path).into());
         }
         self.require(class.first_version(path), path)?;
         Ok(class)

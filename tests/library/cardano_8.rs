@@ -11,6 +11,7 @@ use crate::support::{path, paths, recorded, unhex};
 const ACCOUNT: &str = "038000073c8000071780000007";
 const PAYMENT: &str = "058000073c80000717800000070000000000000003";
 const STAKE: &str = "058000073c80000717800000070000000200000000";
+const ROLE_256: &str = "058000073c80000717800000000000010000000000";
 const POINTER: &str = "44000000010000000200000080";
 
 fn device() -> InProcess<Device> {
@@ -40,6 +41,12 @@ fn key_title(device: &InProcess<Device>, wanted: &str) -> Option<String> {
     screens(device, |client| _ = client.export_key(&path(wanted)).unwrap()).into_iter().next()
 }
 
+/// Whether a path in `command` has a payment role that only its lowest byte makes one.
+fn has_slipped_role(command: &[u8]) -> bool {
+    let is_slipped = |path: &[u8]| path[0] == 5 && path[5..9] == [0x80, 0, 7, 0x17] && path[13..16] != [0; 3];
+    command.windows(21).any(is_slipped)
+}
+
 #[test]
 fn single_keys_and_addresses_are_those_recorded_from_7() {
     let mut compared = 0;
@@ -54,7 +61,7 @@ fn single_keys_and_addresses_are_those_recorded_from_7() {
                 [0xd7, 0x01 | 0x11, ..] => true,
                 _ => false,
             };
-            if is_shared {
+            if is_shared && !has_slipped_role(&bytes) {
                 let device = device.get_or_insert_with(|| InProcess::new(Device::new(cardano::app_8(&seed))));
                 assert_eq!(
                     Some(hex::encode(device.exchange(&bytes).unwrap().to_bytes())),
@@ -74,6 +81,8 @@ fn it_names_itself() {
     assert_eq!(answer("d7000000", ""), "080008009000");
     assert_eq!(answer("d7040000", ""), hex::encode("Cardano ADA") + "9000");
     assert_eq!(device().exchange(&unhex("d7000000")).unwrap().data, [8, 0, 8, 0]);
+    let latest = InProcess::new(Device::new(cardano::app_8_0_11(&Seed::for_tests())));
+    assert_eq!(cardano::Client::connect(latest).unwrap().version(), cardano::VERSION_8_0_11);
 }
 
 #[test]
@@ -81,7 +90,7 @@ fn the_first_failed_check_gives_the_status_word() {
     for (header, data, status) in [
         ("e0100000", ACCOUNT.into(), "6e00"),
         ("d7f00000", String::new(), "6d00"),
-        ("d7211000", String::new(), "6d00"),
+        ("d7210100", String::new(), "6a86"),
         ("d7000100", "00".into(), "6a86"),
         ("d7000000", "00".into(), "6a87"),
         ("d7010000", "00".into(), "6a87"),
@@ -93,6 +102,10 @@ fn the_first_failed_check_gives_the_status_word() {
         ("d7100000", format!("{ACCOUNT}00000002"), "6a87"),
         ("d7100000", format!("{ACCOUNT}00000000"), "6a87"),
         ("d7100000", "010000000000".into(), "6a87"),
+        ("d7100000", "00".into(), "6b05"),
+        ("d7100000", ROLE_256.into(), "6982"),
+        ("d7110100", format!("0601{ROLE_256}11"), "6982"),
+        ("d7110100", "06010011".into(), "6b06"),
         ("d7100000", "038000073c8000071700000007".into(), "6982"),
         ("d7110300", "ff".into(), "6a86"),
         ("d7110101", "ff".into(), "6a86"),
@@ -185,4 +198,13 @@ fn version_7_goes_on_denying_the_multisig_drep_key() {
     assert_eq!(old.exchange(&request).unwrap().status, Status(0x6e10));
     let held_back = cardano::Client::connect(old).unwrap().export_key(&path("1854'/1815'/0'/3/0"));
     assert!(matches!(held_back, Err(Error::WouldRefuse(refusal)) if refusal.reason.contains("8.0.4")));
+}
+
+#[test]
+fn the_client_holds_back_a_role_that_only_version_7_takes() {
+    let role_256 = path("1852'/1815'/0'/256/0");
+    let old = InProcess::new(Device::new(cardano::app(&Seed::for_tests())));
+    assert!(cardano::Client::connect(old).unwrap().export_key(&role_256).is_ok());
+    let held_back = cardano::Client::connect(device()).unwrap().export_key(&role_256);
+    assert!(matches!(held_back, Err(Error::WouldRefuse(refusal)) if refusal.reason.contains("role")));
 }
