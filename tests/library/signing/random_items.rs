@@ -37,6 +37,8 @@ pub struct Maker {
     pub rng: TestRng,
     pub mode: u8,
     pub network: u8,
+    /// App 8 takes no amount of 45·10^15 or more, where 7.2.1 takes some.
+    pub most: u64,
     pub messages: Vec<Vec<u8>>,
 }
 
@@ -51,7 +53,7 @@ impl Maker {
 
     /// Above zero, and of every width that CBOR has.
     pub fn number(&mut self) -> u64 {
-        (self.rng.next_u64() >> self.below(64)).max(1)
+        (self.rng.next_u64() >> self.below(64)).clamp(1, self.most)
     }
 
     pub fn bytes<const N: usize>(&mut self) -> [u8; N] {

@@ -4,16 +4,19 @@
 use std::collections::BTreeMap;
 
 use ed25519_bip32::{Signature, XPub};
-use hollowkey::ledger::CallEnd;
+use hollowkey::apdu::Reply;
+use hollowkey::ledger::{CallEnd, Device};
 use pallas_crypto::hash::Hasher;
 use pallas_primitives::conway::{
-    GovActionId, TransactionBody, Vote, Voter, VotingProcedure, VotingProcedures,
+    Certificate, DRep, GovActionId, TransactionBody, Vote, Voter, VotingProcedure, VotingProcedures,
 };
 use pallas_primitives::{Fragment, Hash, NetworkId, NonEmptySet, StakeCredential};
 use proptest::prelude::*;
 
+use super::app_8;
 use super::random_items::{Maker, POOL, STAKE, hash_at, key_at};
 use super::wire::*;
+use crate::explain::notation::call;
 use crate::support::seeded;
 
 const PAYMENT: &str = "1852'/1815'/0'/0/1";
@@ -135,17 +138,20 @@ fn start_of(body: &TransactionBody<'_>, network: (u8, u32), mode: u8, witnesses:
     start(network, mode, flags, counts)
 }
 
-proptest! {
-    #![proptest_config(seeded(200))]
+/// A transaction as 7.2.1's messages, with the id that pallas gives its body.
+#[derive(Debug)]
+struct Case {
+    messages: Vec<Vec<u8>>,
+    id: Hash<32>,
+    signers: &'static [&'static str],
+    is_expert: bool,
+}
 
-    #[test]
-    fn the_id_is_pallass_and_every_witness_verifies(
-        mode in ORDINARY..=PLUTUS,
-        network in prop::sample::select(&[MAINNET, (0, 1), (0, 42)][..]),
-        is_expert: bool,
-        rng in Just(()).prop_perturb(|(), rng| rng),
-    ) {
-        let mut maker = Maker { rng, mode, network: network.0, messages: Vec::new() };
+/// No number in it is above `most`.
+fn case(most: u64) -> impl Strategy<Value = Case> {
+    let networks = prop::sample::select(&[MAINNET, (0, 1), (0, 42)][..]);
+    (ORDINARY..=PLUTUS, networks, any::<bool>()).prop_perturb(move |(mode, network, is_expert), rng| {
+        let mut maker = Maker { rng, mode, network: network.0, most, messages: Vec::new() };
         let body = maker.body();
         let signers: &[_] = match mode {
             ORDINARY | PLUTUS => &[PAYMENT, STAKE, "44'/1815'/0'/0/0"],
@@ -156,15 +162,68 @@ proptest! {
         maker.messages.insert(0, start_of(&body, network, mode, signers.len()));
         maker.send(0x0a, 0, &[]);
         signers.iter().for_each(|signer| maker.send(0x0f, 0, &[&path_bytes(signer)]));
+        let id = Hasher::<256>::hash(&body.encode_fragment().unwrap());
+        Case { messages: maker.messages, id, signers, is_expert }
+    })
+}
 
-        let mut device = if is_expert { device().with_expert_mode() } else { device() };
-        let replies = send(&mut device, &maker.messages);
+impl Case {
+    /// The replies with the id and the witnesses, once each has been checked.
+    fn sign(&self, device: Device, commands: &[Vec<u8>]) -> Result<Vec<Reply>, TestCaseError> {
+        let mut device = if self.is_expert { device.with_expert_mode() } else { device };
+        let replies = send(&mut device, commands);
         prop_assert_eq!(device.call().unwrap().end, Some(CallEnd::Completed), "{:?}", device.cause());
-        let (id, witnesses) = replies[replies.len() - signers.len() - 1..].split_first().unwrap();
-        prop_assert_eq!(&id.data[..], &Hasher::<256>::hash(&body.encode_fragment().unwrap())[..]);
-        for (signer, witness) in signers.iter().zip(witnesses) {
+        prop_assert_eq!(Hasher::<256>::hash(device.call().unwrap().hashed.as_ref().unwrap()), self.id);
+        let replies = &replies[replies.len() - self.signers.len() - 1..];
+        prop_assert_eq!(&replies[0].data[..], &self.id[..]);
+        for (signer, witness) in self.signers.iter().zip(&replies[1..]) {
             let signature = Signature::<()>::from_slice(&witness.data).unwrap();
-            prop_assert!(XPub::from_bytes(key_at(signer).to_bytes()).verify(&id.data, &signature));
+            prop_assert!(XPub::from_bytes(key_at(signer).to_bytes()).verify(&*self.id, &signature));
         }
+        Ok(replies.into())
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn the_id_is_pallass_and_every_witness_verifies(case in case(u64::MAX)) {
+        case.sign(device(), &case.messages)?;
+    }
+
+    #[test]
+    fn both_apps_give_pallass_id_and_the_same_witnesses(case in case(44_999_999_999_999_999)) {
+        let from_8 = case.sign(app_8::device(), &app_8::from_7(&case.messages))?;
+        prop_assert_eq!(from_8, case.sign(device(), &case.messages)?);
+    }
+}
+
+#[test]
+fn what_only_app_8_takes_is_written_as_pallas_writes_it() {
+    use Certificate::*;
+    let (stake, pool) = (|| StakeCredential::ScriptHash(Hash::new([0xaa; 28])), Hash::new([0xbb; 28]));
+    let certificates = vec![
+        StakeVoteDeleg(stake(), pool, DRep::Abstain),
+        StakeRegDeleg(stake(), pool, 2),
+        VoteRegDeleg(stake(), DRep::Key(pool), 3),
+        StakeVoteRegDeleg(stake(), pool, DRep::NoConfidence, 4),
+    ];
+    let yes_to = |action_index| {
+        let action = GovActionId { transaction_id: Hash::new([0xcc; 32]), action_index };
+        (action, VotingProcedure { vote: Vote::Yes, anchor: None })
+    };
+    let voters: VotingProcedures = [
+        (Voter::ConstitutionalCommitteeScript(pool), [yes_to(1), yes_to(300)].into()),
+        (Voter::DRepScript(pool), [yes_to(0)].into()),
+    ]
+    .into();
+
+    let request = "tx 06: 4= 0a 01 aa*28 bb*28 02; 4= 0b 01 aa*28 bb*28 $2; 4= 0c 01 aa*28 00 bb*28 $3;
+        4= 0d 01 aa*28 bb*28 03 $4; 19= 01 bb*28 0002 cc*32 #1 01 01 cc*32 #300 01 01;
+        19= 03 bb*28 0001 cc*32 #0 01 01";
+    let hashed = call(&mut app_8::device(), &app_8::commands(request)).hashed.unwrap();
+    let ending =
+        [vec![4], certificates.encode_fragment().unwrap(), vec![19], voters.encode_fragment().unwrap()];
+    assert!(hashed.ends_with(&ending.concat()), "{}", hex::encode(hashed));
 }

@@ -1,12 +1,13 @@
 //! The firmware recordings.
 
-use std::io::Write;
 use std::sync::LazyLock;
 
 use hollowkey::keys::TEST_MNEMONIC;
-use hollowkey::ledger::{Button, Device, ReviewMode};
+use hollowkey::ledger::{Device, ReviewMode};
 use hollowkey::{Seed, cardano, fio};
 use serde::Deserialize;
+
+use super::needs::Need;
 
 #[derive(Deserialize)]
 pub struct Case {
@@ -28,8 +29,10 @@ pub struct Settings {
 #[derive(Deserialize)]
 pub struct Step {
     pub apdu: String,
+    #[serde(default)]
     pub review: String,
     pub answers: Option<Vec<String>>,
+    #[serde(default)]
     pub screens: Vec<Vec<String>>,
     pub data: String,
     pub sw: Option<String>,
@@ -48,17 +51,13 @@ impl Case {
         let other = (!is_usual).then(|| Seed::from_mnemonic(&self.mnemonic, &self.passphrase).unwrap());
         let seed = other.as_ref().unwrap_or(&USUAL_SEED);
         let app = match (self.app.as_str(), self.settings.app_version.as_deref()) {
+            ("cardano", Some("8.0.11")) => cardano::app_8_0_11(seed),
             ("cardano", _) => cardano::app(seed),
             (_, None) => fio::app(seed, fio::AppVersion::V1_0_7),
             (_, Some(_)) => fio::app(seed, fio::AppVersion::V0_0_3),
         };
-        let mut device = Device::new(app).with_review_mode(ReviewMode::Ask);
-        if self.settings.expert {
-            [Button::Right, Button::Both, Button::Left]
-                .into_iter()
-                .for_each(|button| device.handle_button(button));
-        }
-        device
+        let device = Device::new(app).with_review_mode(ReviewMode::Ask);
+        if self.settings.expert { device.with_expert_mode() } else { device }
     }
 }
 
@@ -74,13 +73,17 @@ pub fn cardano() -> Vec<Case> {
 
 /// The file is too large for the published package, so there it is missing.
 pub fn cardano_signing() -> Option<Vec<Case>> {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vectors/cardano-signing.jsonl");
-    let lines = std::fs::read_to_string(path);
-    if lines.is_err() {
-        assert!(std::env::var_os("CI").is_none(), "{path} is missing");
-        let _ = writeln!(std::io::stderr(), "NOT RUN: {path} is missing; it is in the repository");
-    }
-    lines.ok().as_deref().map(parse)
+    Need::Repository.read("tests/vectors/cardano-signing.jsonl").as_deref().map(parse)
+}
+
+/// Not recordings: 7.2.1's, and more, put into app 8's format. The published package lacks them too.
+pub fn cardano_8_carried() -> Option<Vec<Case>> {
+    Need::Repository.read("tests/vectors/cardano-8-carried.jsonl").as_deref().map(parse)
+}
+
+/// From the vendor's tests, which are not ours to ship.
+pub fn cardano_8_published() -> Option<Vec<Case>> {
+    Need::Cardano8Published.read("../shared/vectors/cardano-8-published.jsonl").as_deref().map(parse)
 }
 
 pub fn fio() -> Vec<Case> {
