@@ -36,13 +36,13 @@ const COMMANDS: [(&str, &str); 12] = [
 
 fn device(script: &mut Script<'_>) -> Device {
     let seed = &*SEED;
-    // The versions that sign come up most.
-    let cardano =
-        script.pick::<fn(&Seed) -> App>(&[cardano::app, cardano::app, cardano::app, cardano::app_8]);
+    let cardano = script.pick::<fn(&Seed) -> App>(&[cardano::app, cardano::app_8]);
+    // The version that signs comes up most.
     let fio = script.pick(&[V1_0_7, V1_0_7, V1_0_7, V0_0_3]);
     let device =
         Device::new(cardano(seed)).with_app(fio::app(seed, fio)).with_randomness(|bytes| bytes.fill(7));
-    if script.byte() % 2 == 1 { device.with_expert_mode() } else { device }
+    let device = if script.byte() % 2 == 1 { device.with_expert_mode() } else { device };
+    if script.byte() % 2 == 1 { device.with_blind_signing() } else { device }
 }
 
 fn command(script: &mut Script<'_>) -> Vec<u8> {
@@ -76,12 +76,13 @@ fn collect_outcome(device: &mut Device, is_waiting: &mut bool) {
 pub fn ledger_device(input: &[u8]) {
     let script = &mut Script(input);
     let mut device = device(script).with_review_mode(ReviewMode::Ask);
+    let has_cardano_8 = device.app_info().version == cardano::VERSION_8.to_string();
     let mut is_waiting = false;
     while script.has_more() {
         match script.byte() % 26 {
             0..8 => send(&mut device, &command(script), &mut is_waiting),
             24.. => {
-                let (app, commands) = recorded::conversation(script);
+                let (app, commands) = recorded::conversation(script, has_cardano_8);
                 assert!(device.open_app(app));
                 for command in commands {
                     device.answer_call(CallAnswer::Approve);

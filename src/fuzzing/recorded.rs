@@ -1,29 +1,26 @@
 //! The signing recordings, as starting points: random bytes would never get past a first message.
 
-use std::io::Write;
 use std::sync::LazyLock;
 
 use super::script::Script;
 use crate::apdu::Command;
 use crate::cli::recording::{self, Case};
+use crate::needs::Need;
 
-static CASES: LazyLock<[Vec<Case>; 2]> = LazyLock::new(|| ["cardano-signing", "fio-signing"].map(read));
+const FILES: [&str; 3] = ["cardano-signing", "fio-signing", "cardano-8-carried"];
+static CASES: LazyLock<[Vec<Case>; 3]> = LazyLock::new(|| FILES.map(read));
 
-/// The larger file is not in the published package.
+/// The larger files are not in the published package.
 fn read(name: &str) -> Vec<Case> {
-    let path = format!("{}/tests/vectors/{name}.jsonl", env!("CARGO_MANIFEST_DIR"));
-    let Ok(text) = std::fs::read_to_string(&path) else {
-        assert!(std::env::var_os("CI").is_none(), "{path} is missing");
-        let _ = writeln!(std::io::stderr(), "NOT RUN: fuzzing from {path}, which is missing");
-        return Vec::new();
-    };
-    recording::parse(&text).unwrap()
+    let text = Need::Repository.read(&format!("tests/vectors/{name}.jsonl"));
+    text.map(|text| recording::parse(&text).unwrap()).unwrap_or_default()
 }
 
 /// The name of an app, and the commands of one of its cases, of which a few are damaged, left out,
-/// repeated, or taken from another case.
-pub(super) fn conversation(script: &mut Script<'_>) -> (&'static str, Vec<Vec<u8>>) {
-    let cases = &CASES[usize::from(script.byte() % 2)];
+/// repeated, or taken from another case. Cardano's are in the format of the app that is installed.
+pub(super) fn conversation(script: &mut Script<'_>, has_cardano_8: bool) -> (&'static str, Vec<Vec<u8>>) {
+    let [cardano_7, fio, cardano_8] = &*CASES;
+    let cases = script.pick(&[if has_cardano_8 { cardano_8 } else { cardano_7 }, fio]);
     let commands_of = |script: &mut Script<'_>| {
         let number = usize::from(u16::from_be_bytes([script.byte(), script.byte()]));
         let case = &cases[number.checked_rem(cases.len())?];
