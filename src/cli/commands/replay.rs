@@ -92,7 +92,8 @@ fn on_emulator(case: &Case, args: &DeviceArgs) -> Result<Verdict> {
             step.answers.iter().for_each(|&answer| device.answer_next_review(answer));
         });
         let reply = transport.exchange(&step.apdu.0).ok();
-        let cause = device.with(|device| device.cause().map(String::from));
+        let [cause, remedy] =
+            device.with(|device| [device.cause(), device.remedy()].map(|text| text.map(String::from)));
         if cause.as_deref() == Some(Device::NOT_EMULATED) {
             console::note(format_args!(
                 "skipped {}: step {number} needs an instruction that is not emulated",
@@ -100,7 +101,7 @@ fn on_emulator(case: &Case, args: &DeviceArgs) -> Result<Verdict> {
             ));
             return Ok(Verdict::Skipped);
         }
-        compare(case, number, step, reply.as_ref(), cause)?;
+        compare(case, number, step, reply.as_ref(), &[("cause", cause), ("remedy", remedy)])?;
     }
     Ok(Verdict::Same)
 }
@@ -147,7 +148,7 @@ fn on_device(cases: &[Case], transport: &mut impl Transport) -> Result<Vec<Verdi
                     case.name
                 ));
             }
-            compare(case, number, step, Some(&transport.exchange(&step.apdu.0)?), None)?;
+            compare(case, number, step, Some(&transport.exchange(&step.apdu.0)?), &[])?;
         }
         verdicts.push(Verdict::Same);
     }
@@ -173,7 +174,7 @@ fn compare(
     number: usize,
     step: &Step,
     reply: Option<&Reply>,
-    cause: Option<String>,
+    remarks: &[(&str, Option<String>)],
 ) -> Result<()> {
     let (command, recorded) = (&step.apdu.0, step.reply());
     // The OS adds flags to an app's name that depend on the device and not on the app.
@@ -192,9 +193,10 @@ fn compare(
         format!("{bytes}  # {}", case.app.narrate(command, reply).reply)
     };
     let (name, words) = (case.name.escape_debug(), case.app.narrate(command, None).command);
-    let cause = cause.map(|cause| format!("  cause     {cause}\n")).unwrap_or_default();
+    let remark = |(label, text): &(&str, Option<String>)| Some(format!("  {label:<9} {}\n", text.as_ref()?));
+    let remarks: String = remarks.iter().filter_map(remark).collect();
     let report = format!(
-        "{name}, step {number}:\n  command   {}  # {words}\n  recorded  {}\n  device    {}\n{cause}",
+        "{name}, step {number}:\n  command   {}  # {words}\n  recorded  {}\n  device    {}\n{remarks}",
         hex::encode(command),
         line(recorded.as_ref()),
         line(reply),
