@@ -27,7 +27,8 @@ impl<const N: usize> Key<N> {
         match data.u8(name)? {
             code if code == own => Ok(Self::Own(read_path(data, name)?)),
             code if code == foreign => Ok(Self::Foreign(data.array(name)?)),
-            code => Err(unknown(&format!("the form of {name}"), code)),
+            code => Err(unknown(&format!("the form of {name}"), code)
+                .remedy(format_args!("send {own:02X} and a path, or {foreign:02X} and {N} bytes"))),
         }
     }
 }
@@ -54,7 +55,8 @@ pub fn flag(data: &mut Fields<'_>, name: &str) -> Result<bool, Stop> {
     match data.u8(name)? {
         1 => Ok(false),
         2 => Ok(true),
-        code => Err(Stop::bad_data(format_args!("{name} is {code:02X}, and must be 01 (no) or 02 (yes)"))),
+        code => Err(Stop::bad_data(format_args!("{name} is {code:02X}, which is neither yes nor no"))
+            .remedy("send 01 for no, or 02 for yes")),
     }
 }
 
@@ -69,10 +71,11 @@ pub fn optional<'a, T>(
 
 /// Text that cannot hide anything on the display.
 pub fn clean_text<'a>(bytes: &'a [u8], name: &str) -> Result<&'a str, Stop> {
-    let text =
-        displayable(bytes).ok_or_else(|| Stop::bad_data(format_args!("{name} is not printable ASCII")))?;
-    require!(!text.is_empty(), bad_data, "{name} is empty");
+    let text = displayable(bytes).ok_or_else(|| {
+        Stop::bad_data(format_args!("{name} is not printable ASCII")).remedy("write it in printable ASCII")
+    })?;
+    require!(!text.is_empty(), bad_data, "{name} is empty"; "give it some text");
     let is_clean = !text.split(' ').any(str::is_empty);
-    require!(is_clean, bad_data, "{name} has a space at an end, or two in a row");
+    require!(is_clean, bad_data, "{name} has a space at an end, or two in a row"; "take out those spaces");
     Ok(text)
 }

@@ -33,7 +33,8 @@ pub fn address(address: &Address) -> Result<String, Stop> {
     require!(
         length <= limit,
         reset,
-        "the address has {length} bytes, and the app cannot show more than {limit}"
+        "the address has {length} bytes, and the app cannot show more than {limit}";
+        "give an address of {limit} bytes at most"
     );
     Ok(address.to_string())
 }

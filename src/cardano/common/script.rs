@@ -112,7 +112,12 @@ impl Script {
 
     /// Fails if there is no room for one more container.
     pub fn check_nesting(&self) -> Result<(), Stop> {
-        require!(self.open.len() < MAX_NESTING, bad_data, "containers nest {MAX_NESTING} deep at most");
+        require!(
+            self.open.len() < MAX_NESTING,
+            bad_data,
+            "containers nest {MAX_NESTING} deep at most";
+            "flatten the script to {MAX_NESTING} levels of containers"
+        );
         Ok(())
     }
 

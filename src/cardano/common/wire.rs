@@ -46,7 +46,10 @@ pub(crate) fn read_path(data: &mut Fields<'_>, name: &str) -> Result<DerivationP
 }
 
 pub(crate) fn network(id: u8, magic: u32) -> Result<Network, Stop> {
-    Network::custom(id, magic).ok_or_else(|| Stop::bad_data(format_args!("the network id {id} is above 15")))
+    Network::custom(id, magic).ok_or_else(|| {
+        Stop::bad_data(format_args!("the network id {id} is above 15"))
+            .remedy("send 1 for mainnet, or 0 for a testnet")
+    })
 }
 
 fn write_path(path: &[u32]) -> Vec<u8> {
@@ -247,7 +250,10 @@ impl AddressRequest {
             0x8 => Kind::Byron,
             0xe => Kind::RewardKey,
             0xf => Kind::RewardScript,
-            _ => return Err(unknown("the address type", type_byte)),
+            _ => {
+                return Err(unknown("the address type", type_byte)
+                    .remedy("send the high half of the address's first byte: 00 to 08, 0E or 0F"));
+            }
         };
         let network = match kind {
             Kind::Byron => network(0, data.u32("the protocol magic")?)?,
@@ -270,7 +276,11 @@ impl AddressRequest {
                 transaction: data.u32("the pointer's transaction")?,
                 certificate: data.u32("the pointer's certificate")?,
             }),
-            tag => return Err(unknown("the staking tag", tag)),
+            tag => {
+                return Err(unknown("the staking tag", tag).remedy(
+                    "send 11 (none), 22 (a path), 33 (a key hash), 44 (a pointer) or 55 (a script hash)",
+                ));
+            }
         };
         Ok(Self { kind, network, payment, staking })
     }

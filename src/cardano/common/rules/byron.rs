@@ -28,7 +28,10 @@ pub struct Reading {
 
 /// The protocol magic of a well-formed address.
 pub fn magic(address: &[u8], reading: Reading) -> Result<u32, Stop> {
-    read(&mut Cursor::new(address), reading).map_err(|stop| stop.within("the Byron address is malformed"))
+    read(&mut Cursor::new(address), reading).map_err(|stop| {
+        stop.within("the Byron address is malformed")
+            .remedy("give the address's bytes exactly as they decode from Base58")
+    })
 }
 
 fn read(cbor: &mut Cursor<'_>, reading: Reading) -> Result<u32, Stop> {

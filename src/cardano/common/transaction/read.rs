@@ -41,7 +41,11 @@ pub fn mode(code: u8) -> Result<Mode, Stop> {
         5 => Mode::PoolOperator,
         6 => Mode::Multisig,
         7 => Mode::Plutus,
-        code => return Err(unknown("the signing mode", code)),
+        code => {
+            return Err(unknown("the signing mode", code).remedy(
+                "send 03 (ordinary), 04 (pool owner), 05 (pool operator), 06 (multisig) or 07 (Plutus)",
+            ));
+        }
     })
 }
 
@@ -72,7 +76,7 @@ pub fn destination(data: &mut Fields<'_>, foreign: Take, read_path: ReadPath) ->
     match data.u8("the kind of destination")? {
         1 => Ok(Destination::Foreign(Address(foreign(data)?.into()))),
         2 => Ok(Destination::Own(AddressRequest::read(data, read_path)?)),
-        code => Err(unknown("the kind of destination", code)),
+        code => Err(unknown("the kind of destination", code).remedy("send 01 (bytes) or 02 (by path)")),
     }
 }
 
@@ -97,7 +101,11 @@ pub fn drep(data: &mut Fields<'_>, read_path: ReadPath) -> Result<DRep, Stop> {
         0x01 => DRep::Credential(Credential::Script(data.array("the DRep's script hash")?)),
         0x02 => DRep::Abstain,
         0x03 => DRep::NoConfidence,
-        code => return Err(unknown("the kind of DRep", code)),
+        code => {
+            return Err(unknown("the kind of DRep", code).remedy(
+                "send 00 (a key hash), 01 (a script hash), 02 (abstain), 03 (no confidence) or 64 (a path)",
+            ));
+        }
     })
 }
 
@@ -137,7 +145,8 @@ pub fn relay<'a>(data: &mut Fields<'a>, name: Take) -> Result<Relay<'a>, Stop> {
         }
         1 => Ok(Relay::Host { port: port(data)?, name: dns_name(name(data)?)? }),
         2 => Ok(Relay::Service(dns_name(name(data)?)?)),
-        code => Err(unknown("the kind of relay", code)),
+        code => Err(unknown("the kind of relay", code)
+            .remedy("send 00 (IP addresses), 01 (a host name) or 02 (an SRV name)")),
     }
 }
 
@@ -157,7 +166,10 @@ pub fn voter(data: &mut Fields<'_>, read_path: ReadPath) -> Result<(VoterRole, C
         0x00 | 0x01 | 0x64 => VoterRole::Committee,
         0x02 | 0x03 | 0x66 => VoterRole::DRep,
         0x04 | 0x68 => VoterRole::Pool,
-        _ => return Err(unknown("the kind of voter", code)),
+        _ => {
+            return Err(unknown("the kind of voter", code)
+                .remedy("send the ledger's kind, 00 to 04, or for a path 64, 66 or 68"));
+        }
     };
     let voter = match code {
         0x64.. => Credential::Path(read_path(data, "the voter's path")?),
