@@ -5,6 +5,7 @@ use super::rules::paths::{Classes, as_reset};
 use super::wire::AddressRequest;
 use crate::keys::ed25519::{ExtendedKey, PrivateNode};
 use crate::keys::hash::blake2b224;
+use crate::keys::seed::Lazy;
 use crate::keys::{DerivationPath, Seed};
 use crate::ledger::Stop;
 
@@ -20,17 +21,16 @@ pub type KeyAt<'a> = &'a mut dyn FnMut(&DerivationPath) -> ExtendedKey;
 pub(crate) struct Keys {
     classes: Classes,
     make_address: MakeAddress,
-    master: PrivateNode,
-    last_parent: (DerivationPath, PrivateNode),
+    master: Lazy<PrivateNode>,
+    last_parent: Option<(DerivationPath, PrivateNode)>,
     /// Boxed, so that a growing table leaves no copy of a key behind.
     known: HashMap<DerivationPath, Box<PrivateNode>>,
 }
 
 impl Keys {
     pub fn new(seed: &Seed, classes: Classes, make_address: MakeAddress) -> Self {
-        let master = PrivateNode::ledger_master(seed);
-        let last_parent = (DerivationPath::default(), master.clone());
-        Self { classes, make_address, master, last_parent, known: HashMap::new() }
+        let master = seed.lazily(PrivateNode::ledger_master);
+        Self { classes, make_address, master, last_parent: None, known: HashMap::new() }
     }
 
     pub fn at(&mut self, path: &DerivationPath) -> ExtendedKey {
@@ -69,9 +69,9 @@ impl Keys {
 
     fn derive(&mut self, path: &[u32]) -> PrivateNode {
         let Some((&index, parent)) = path.split_last() else { return self.master.clone() };
-        if *self.last_parent.0 != *parent {
-            self.last_parent = (parent.into(), self.master.derive(parent));
+        if self.last_parent.as_ref().is_some_and(|(last, _)| **last != *parent) {
+            self.last_parent = None;
         }
-        self.last_parent.1.child(index)
+        self.last_parent.get_or_insert_with(|| (parent.into(), self.master.derive(parent))).1.child(index)
     }
 }
