@@ -10,6 +10,7 @@ use crate::cardano::common::format;
 use crate::cardano::common::keys::KeyAt;
 use crate::cardano::common::rules::byron::{self, Reading};
 use crate::cardano::common::wire::{AddressRequest, Kind, Staking};
+use crate::ledger::status::DENIED;
 use crate::ledger::{Stop, require};
 
 /// The real app holds a body or a message in a heap of unknown size, and may run out before these.
@@ -27,7 +28,7 @@ pub fn address_text(address: &Address) -> Result<String, Stop> {
 /// Every malformed address is denied, also one whose CBOR is not in its shortest form.
 pub fn byron_magic(address: &[u8]) -> Result<u32, Stop> {
     byron::magic(address, Reading { checks_lengths: true, last_magic: u32::MAX }).map_err(|stop| match stop {
-        Stop::Refused(_, cause) | Stop::Reset(cause) => Stop::denied(cause.text),
+        Stop::Refused(_, cause) | Stop::Reset(cause) => Stop::Refused(DENIED, cause),
         other => other,
     })
 }
