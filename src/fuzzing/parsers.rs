@@ -68,7 +68,7 @@ pub fn framing(input: &[u8]) {
     over_hid(script.damage(sent.concat()).as_chunks().0.to_vec());
 }
 
-const SAMPLES: [&str; 20] = [
+const SAMPLES: [&str; 24] = [
     "“m/1852’/1815'/0-4H/0/2147483647”",
     "Title;\n#;path\n1;\"m/44'/0'\" # note\r\n",
     "hex: 0x000102030405060708090a0b0c0d0e0f",
@@ -79,6 +79,10 @@ const SAMPLES: [&str; 20] = [
     "wpkh([73c5da0a/84h/0h/0h]xpub6CatWdiZiodmUeTDp8LT5or8nmbKNcuyvz7WyksVFkKB4RHwCD3XyuvPEbvqAQY3rAPshWcMLoP2fMFMKHPJ4ZeZXYVUhLv1VMrjPC7PW6V/<0;1>/*)",
     r#"{"descriptors":[{"desc":"tr(0330d54fd0dd420a6e5f8d3624f5f3482cae350f79d5f0753bf5beef9c2d91af3c)","range":[0,9]}]}"#,
     include_str!("../../tests/inputs/coldcard.json"),
+    include_str!("../../tests/wallet-files/wasabi.json"),
+    include_str!("../../tests/wallet-files/trust.json"),
+    include_str!("../../tests/wallet-files/specter-wallet.json"),
+    include_str!("../../tests/wallet-files/coldcard-public.txt"),
     include_str!("../../tests/inputs/own-table.txt"),
     include_str!("../../tests/inputs/own.csv"),
     include_str!("../../tests/inputs/stake-extended.vkey"),

@@ -72,4 +72,32 @@ pub enum KeyError {
         "there are more than {MAX_KEYS} keys here, which is the limit; give a file with the one that is meant"
     )]
     TooMany,
+    #[error(
+        "the file lists addresses or keys as its own that its key does not give, so neither can be trusted; export the key from the wallet again"
+    )]
+    NotItsAddresses,
+    #[error(
+        "this file is encrypted, and its password is never needed here; open it in its wallet, and export the account's extended public key or descriptor"
+    )]
+    Encrypted,
+    #[error(
+        "there are addresses here and no key, and nothing derives from an address; give the account's extended public key or descriptor"
+    )]
+    OnlyAddresses,
+    #[error(
+        "this is a pool's KES or BLS key, which signs blocks or votes and has no address; give a payment, stake or account key"
+    )]
+    NoAddresses,
+    #[error(
+        "this is a multisig wallet, whose addresses need every cosigner's key, and only those of one key are made here; take them from that wallet"
+    )]
+    MultisigWallet,
+    #[error(
+        "the derivation scheme's suffix is not -[legacy], -[p2sh] or -[taproot], so its script is not known; give the key without it, and the script with --as"
+    )]
+    SchemeSuffix,
+    #[error(
+        "this is the master public key of a wallet from before Electrum 2.0, which is not a BIP32 key; take the addresses from Electrum"
+    )]
+    NotBip32,
 }

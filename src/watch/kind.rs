@@ -51,6 +51,7 @@ impl Kind {
     pub(crate) fn xpub_version(self, network: Network) -> Option<u32> {
         // Taproot has no prefix of its own.
         let kind = if self == Self::P2tr { Self::P2pkh } else { self };
+        let network = if network == Network::Regtest { Network::Testnet } else { network };
         XPUB_VERSIONS.into_iter().find(|row| (row.1, row.2) == (kind, network)).map(|row| row.0)
     }
 
@@ -84,12 +85,14 @@ impl fmt::Display for Kind {
 pub enum Network {
     /// Cardano's or Bitcoin's main network
     Mainnet,
-    /// Bitcoin's test network
+    /// Bitcoin's testnet3, testnet4 and signet
     Testnet,
     /// Cardano's pre-production network
     Preprod,
     /// Cardano's preview network
     Preview,
+    /// Bitcoin's regression test network
+    Regtest,
 }
 
 impl Network {
@@ -98,13 +101,33 @@ impl Network {
         if path.get(1) == Some(&(1 | HARDENED)) { Self::Testnet } else { Self::Mainnet }
     }
 
-    /// `None` for Bitcoin's test network.
+    /// `None` for Bitcoin's test networks.
     pub fn cardano(self) -> Option<cardano::Network> {
         match self {
             Self::Mainnet => Some(cardano::Network::MAINNET),
             Self::Preprod => Some(cardano::Network::PREPROD),
             Self::Preview => Some(cardano::Network::PREVIEW),
-            Self::Testnet => None,
+            Self::Testnet | Self::Regtest => None,
+        }
+    }
+
+    /// The one network that both may mean. Prefixes, paths and people say testnet for any test network.
+    pub(crate) fn together_with(self, other: Self) -> Option<Self> {
+        match (self, other) {
+            _ if self == other => Some(self),
+            (Self::Testnet, exact) | (exact, Self::Testnet) => (exact != Self::Mainnet).then_some(exact),
+            _ => None,
+        }
+    }
+
+    /// Whether an address of this network and kind is the same on `other`.
+    pub(crate) fn shares_addresses(self, other: Self, kind: Kind) -> bool {
+        match (self, other) {
+            (Self::Preprod, Self::Preview) | (Self::Preview, Self::Preprod) => kind != Kind::Byron,
+            (Self::Testnet, Self::Regtest) | (Self::Regtest, Self::Testnet) => {
+                !matches!(kind, Kind::P2wpkh | Kind::P2tr)
+            }
+            _ => self == other,
         }
     }
 }

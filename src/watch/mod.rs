@@ -16,19 +16,28 @@
 mod address;
 mod batch;
 mod bulk;
+pub(crate) mod check;
+// In these, some things matter only to the command.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod claim;
 mod descriptor;
-// Some facts matter only to the command.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod document;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) mod facts;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod found;
 mod key;
 mod key_error;
 mod kind;
 mod parallel;
+mod point;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) mod purpose;
-pub(crate) mod read;
+mod read;
 mod scan;
 mod target;
+mod witness;
 
 pub use batch::{Batch, Derived};
 pub use descriptor::descriptors;

@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 
 use super::batch::Recipe;
 use super::bulk::{Deriver, Unconfirmed};
-use super::key::Node;
+use super::point::Node;
 use super::{Batch, Derived, Kind, Network, Target, WatchKey, parallel};
 use crate::keys::hash::blake2b224;
 use crate::keys::{DerivationPath, HARDENED, PathPattern};
@@ -46,7 +46,7 @@ pub enum ScanError {
     WrongKind(Kind),
     /// The network is of the other chain.
     #[error(
-        "{0} is not a network for this key; Cardano has mainnet, preprod and preview, and Bitcoin has mainnet and testnet"
+        "{0} is not a network for this key; Cardano has mainnet, preprod and preview, and Bitcoin has mainnet, testnet and regtest"
     )]
     WrongNetwork(Network),
     /// A base address was asked of something other than an account's role and index.

@@ -32,17 +32,14 @@ impl Target {
     }
 
     /// The network that it is for, if it says. Cardano's test networks share their Shelley
-    /// addresses, which are reported as [`Network::Preprod`].
+    /// addresses, which are reported as [`Network::Preprod`]. Regtest's Base58 addresses are testnet's.
     pub fn network(&self) -> Option<Network> {
         self.network
     }
 
     /// Whether a scan of this kind and network could hold the address at all.
     pub fn could_be(&self, kind: Kind, network: Network) -> bool {
-        let shares_addresses = |own| {
-            own == network || (own, network) == (Network::Preprod, Network::Preview) && kind != Kind::Byron
-        };
-        kind == self.kind && self.network.is_none_or(shares_addresses)
+        kind == self.kind && self.network.is_none_or(|own| own.shares_addresses(network, kind))
     }
 
     fn new(text: impl Into<String>, kind: Kind, network: Option<Network>) -> Option<Self> {
@@ -66,9 +63,10 @@ impl Target {
 
     fn from_segwit(text: &str) -> Option<Self> {
         let (prefix, version, program) = segwit::decode(text).ok()?;
-        let (_, network) = [(hrp::BC, Network::Mainnet), (hrp::TB, Network::Testnet)]
-            .into_iter()
-            .find(|row| row.0 == prefix)?;
+        let (_, network) =
+            [(hrp::BC, Network::Mainnet), (hrp::TB, Network::Testnet), (hrp::BCRT, Network::Regtest)]
+                .into_iter()
+                .find(|row| row.0 == prefix)?;
         match (version.to_u8(), program.len()) {
             (0, 20) => Self::new(text.to_lowercase(), Kind::P2wpkh, Some(network)),
             (1, 32) => Self::new(text.to_lowercase(), Kind::P2tr, Some(network)),
@@ -146,13 +144,10 @@ fn not_searched(text: &str) -> Option<(&'static str, &'static str)> {
         ("address of another coin", "search for its public key in hex, if you have that");
     if let Ok((prefix, version, _)) = segwit::decode(text) {
         return Some(match (&prefix.to_lowercase()[..], version.to_u8()) {
-            ("bcrt", _) => {
-                ("regtest address", "the same keys have tb1… addresses, which --network testnet lists")
-            }
-            ("bc" | "tb", 0) => {
+            ("bc" | "tb" | "bcrt", 0) => {
                 ("script address (P2WSH)", "no single key gives one, so ask the wallet that has the script")
             }
-            ("bc" | "tb", _) => {
+            ("bc" | "tb" | "bcrt", _) => {
                 ("address of a SegWit form that no key here gives", "ask the wallet that made it")
             }
             _ => OTHER_COIN,

@@ -12,7 +12,7 @@ use zeroize::Zeroizing;
 
 use crate::cli::failure::{Failure, Result};
 use crate::cli::terminal::console;
-use crate::keys::text::quoted;
+use crate::keys::text::{is_encrypted, is_file_name, quoted};
 
 const MAX_MEBIBYTES: u64 = 64;
 
@@ -38,15 +38,13 @@ pub fn read_text(path: &Path) -> Result<Zeroizing<String>> {
             false => decode(&bytes).map_err(io::Error::other),
         }
     };
-    read().map_err(|error| {
-        // A name that is no file's may be a key or a mnemonic in the wrong place.
-        let name = if path.exists() || path.extension().is_some() {
-            path.display().to_string()
-        } else {
-            quoted(&path.to_string_lossy())
-        };
-        Failure::input(format!("cannot read {name}: {error}"))
-    })
+    read().map_err(|error| Failure::input(format!("cannot read {}: {error}", name_of(path))))
+}
+
+/// For a message. A name that is no file's may be a key or a mnemonic in the wrong place.
+pub fn name_of(path: &Path) -> String {
+    let name = path.to_string_lossy();
+    if path.exists() || is_file_name(&name) { name.into() } else { quoted(&name) }
 }
 
 /// The text, with every line ending in a line feed alone.
@@ -56,6 +54,20 @@ pub fn read_text(path: &Path) -> Result<Zeroizing<String>> {
 pub fn decode(bytes: &[u8]) -> Result<Zeroizing<String>, &'static str> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err("it is a workbook or an archive; save it as CSV");
+    }
+    if is_encrypted(bytes) || bytes.starts_with(b"7z\xbc\xaf") {
+        return Err(
+            "it is encrypted, and its password is never needed here; open it in the program that made it, and export from there",
+        );
+    }
+    // Sparrow's, and Bitcoin Core's new and old.
+    if bytes.starts_with(b"H:2,")
+        || bytes.starts_with(b"SQLite format")
+        || bytes.get(12..16) == Some(b"b1\x05\0")
+    {
+        return Err(
+            "it is a database; open it in the program that made it, and export from there (from a wallet, the descriptor)",
+        );
     }
     let zeros = |offset| bytes.iter().skip(offset).step_by(2).take(256).filter(|&&byte| byte == 0).count();
     let mostly_zero = |offset| zeros(offset) * 4 > bytes.len().min(512);

@@ -70,6 +70,31 @@ pub fn may_be_secret(text: &str) -> bool {
     mostly_words || runs.any(|run| run.len() >= 24) || from_hex(text).is_some_and(|bytes| bytes.len() >= 6)
 }
 
+/// Whether a file starts as an encrypted one does: Electrum's, Sparrow's, OpenSSL's, PGP's or age's.
+pub fn is_encrypted(bytes: &[u8]) -> bool {
+    const IN_BASE64: [&str; 4] = ["QklFMQ", "QklFMg", "U1BSVz", "U2FsdGVkX1"];
+    const PLAIN: [&str; 8] = [
+        "BIE1",
+        "BIE2",
+        "SPRW1",
+        "H2encrypt",
+        "Salted__",
+        "-----BEGIN PGP MESSAGE",
+        "-----BEGIN AGE",
+        "age-encryption",
+    ];
+    IN_BASE64.iter().chain(&PLAIN).any(|start| bytes.starts_with(start.as_bytes()))
+}
+
+/// Whether `text` is plainly a file's name, and no key or mnemonic however mistyped.
+pub fn is_file_name(text: &str) -> bool {
+    let runs = || text.split(|c: char| !c.is_alphanumeric());
+    let is_extension = |end: &str| (1..=8).contains(&end.len()) && end.chars().all(char::is_alphanumeric);
+    let has_the_look = text.rsplit_once('.').is_some_and(|(_, end)| is_extension(end))
+        || ["/", "./", "../", "~/", ".\\"].iter().any(|start| text.starts_with(start));
+    has_the_look && runs().all(|run| run.len() < 24) && runs().filter(|run| is_mnemonic_word(run)).count() < 8
+}
+
 /// User input for an error message: quoted, harmless to a terminal, and left out if it may be secret.
 pub fn quoted(text: &str) -> String {
     const SHOWN: usize = 80;

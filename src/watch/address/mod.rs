@@ -22,8 +22,12 @@ pub(super) fn p2pkh(key: &PublicKey, network: Network) -> String {
 }
 
 pub(super) fn p2sh_p2wpkh(key: &PublicKey, network: Network) -> String {
-    let script = [&[0, 20], &hash160(&key.compressed())[..]].concat();
-    base58check(&[&[base58_versions(network)[1]], &hash160(&script)[..]].concat())
+    base58check(&[&[base58_versions(network)[1]], &nested_hash(key)[..]].concat())
+}
+
+/// The hash of the key's p2wpkh script.
+pub(super) fn nested_hash(key: &PublicKey) -> [u8; 20] {
+    hash160(&[&[0, 20], &hash160(&key.compressed())[..]].concat())
 }
 
 pub(super) fn push_p2wpkh(key: &PublicKey, network: Network, text: &mut String) {
@@ -35,7 +39,11 @@ pub(super) fn push_p2tr(output_key: &[u8; 32], network: Network, text: &mut Stri
 }
 
 fn segwit_prefix(network: Network) -> &'static str {
-    if network == Network::Mainnet { "bc" } else { "tb" }
+    match network {
+        Network::Mainnet => "bc",
+        Network::Regtest => "bcrt",
+        _ => "tb",
+    }
 }
 
 pub(super) fn push_cardano(address: &cardano::Address, text: &mut String) {
@@ -57,7 +65,11 @@ pub(super) fn taproot_output_key(key: &PublicKey) -> [u8; 32] {
 }
 
 pub(super) fn ethereum(key: &PublicKey) -> String {
-    with_eip55_checksum(&Keccak256::digest(&key.uncompressed()[1..])[12..])
+    with_eip55_checksum(&ethereum_hash(key))
+}
+
+pub(super) fn ethereum_hash(key: &PublicKey) -> [u8; 20] {
+    Keccak256::digest(&key.uncompressed()[1..]).as_rchunks().1[0]
 }
 
 pub(super) fn with_eip55_checksum(address: &[u8]) -> String {

@@ -1,4 +1,5 @@
-//! Output descriptors of one key, and BIP380's key expressions with no script around them.
+//! Output descriptors of one key, BIP380's key expressions with no script around them, and BTCPay's
+//! derivation schemes.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -7,8 +8,10 @@ use zeroize::Zeroizing;
 use super::encoded::{self, LONGEST_KEY};
 use crate::keys::text::{from_hex, is_blank};
 use crate::keys::{DerivationPath, HARDENED};
+use crate::watch::claim::{Claim, Script};
 use crate::watch::descriptor::{SCRIPTS, checksum};
-use crate::watch::facts::{Branch, Found, Script};
+use crate::watch::facts::{Branch, Reach};
+use crate::watch::found::Found;
 use crate::watch::{KeyError, Kind, Network};
 
 /// What is listed for a `*` when the file gives no range: BIP44's gap limit.
@@ -81,12 +84,13 @@ pub fn read(text: &str) -> Result<Found, KeyError> {
     let mut found =
         key.map_err(|error| if error == KeyError::Unrecognized { KeyError::Descriptor } else { error })?;
     let facts = &mut found.facts;
-    if facts.script.replace(Script::Described(kind)) == Some(Script::Multisig) {
+    if facts.is_multisig {
         return Err(KeyError::Multisig);
     }
+    facts.hear(&Claim::Script(Script::Described(kind)), Reach::Beside);
     // Here an xpub does mean the main network, whatever its coin type.
     facts.network = facts.network.or(facts.position.map(|_| Network::Mainnet));
-    facts.may_be_r1 = false;
+    facts.is_curve_known = true;
     Ok(found)
 }
 
@@ -107,12 +111,29 @@ fn key_in_script(text: &str, kind: Kind) -> Result<Found, KeyError> {
     if found.is_cardano() { Err(KeyError::Descriptor) } else { Ok(found) }
 }
 
-/// `[fingerprint/origin]key/steps`, in which only the key must be there.
+/// `[fingerprint/origin]key/steps`, in which only the key must be there, or one of BTCPay's
+/// `key-[script]` and `2-of-key-key`.
 pub fn key_expression(text: &str) -> Result<Found, KeyError> {
-    match text.len() <= LONGEST_KEY {
-        true => parse_expression(text, encoded::read),
-        false => Err(KeyError::Unrecognized),
+    let is_quorum =
+        |(count, keys): (&str, &str)| count.parse::<u8>().is_ok() && keys.get(1..4) == Some("pub");
+    if text.split_once("-of-").is_some_and(is_quorum) {
+        let is_private = encoded::long_runs(text).any(|key| key.get(1..4) == Some("prv"));
+        return Err(if is_private { KeyError::Private } else { KeyError::MultisigWallet });
     }
+    if text.len() > LONGEST_KEY {
+        return Err(KeyError::Unrecognized);
+    }
+    let suffixed = text.strip_suffix(']').and_then(|text| text.split_once("-["));
+    let mut found = parse_expression(suffixed.map_or(text, |(key, _)| key), encoded::read)?;
+    let kind = match &suffixed.map_or(String::new(), |(_, suffix)| suffix.to_ascii_lowercase())[..] {
+        "" => return Ok(found),
+        "legacy" => Kind::P2pkh,
+        "p2sh" => Kind::P2shP2wpkh,
+        "taproot" => Kind::P2tr,
+        _ => return Err(KeyError::SchemeSuffix),
+    };
+    found.facts.hear(&Claim::Script(Script::Named(kind)), Reach::Beside);
+    Ok(found)
 }
 
 fn parse_expression(
@@ -127,7 +148,7 @@ fn parse_expression(
     let mut found = read_key(key)?;
     found.facts.origin = origin.map(parse_origin).transpose()?;
     if let Some(steps) = steps {
-        if found.facts.lacks_chain_code {
+        if found.lacks_chain_code() {
             return Err(KeyError::Descriptor);
         }
         found.facts.branches = parse_branches(steps)?;

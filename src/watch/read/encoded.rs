@@ -1,17 +1,17 @@
 //! One key as one string: Base58, Bech32 or hex.
 
-use curve25519_dalek::edwards::CompressedEdwardsY;
 use zeroize::Zeroizing;
 
-use super::names;
+use super::vocabulary;
 use crate::apdu::Cursor;
 use crate::fio;
 use crate::keys::Xpub;
-use crate::keys::ed25519::ExtendedKey;
-use crate::keys::slip10::{Curve, PublicKey, PublicNode};
 use crate::keys::text::{from_base58check, from_bech32, from_hex, is_blank, is_mnemonic_word};
-use crate::watch::facts::{Facts, Found, Node, Position, Script};
+use crate::watch::claim::Script;
+use crate::watch::facts::{Facts, Position};
+use crate::watch::found::Found;
 use crate::watch::kind::XPUB_VERSIONS;
+use crate::watch::point::Point;
 use crate::watch::{KeyError, Kind, Network};
 
 /// Longer than any one key or its descriptor. Base58 takes quadratic time, so longer text is not decoded.
@@ -41,13 +41,15 @@ pub fn read(text: &str) -> Result<Found, KeyError> {
     match prefix.rsplit_once('_') {
         _ if lower.get(1..4) == Some("prv") || lower.starts_with("hex:") => Err(KeyError::Private),
         Some((_, "sk" | "xsk")) => Err(KeyError::Private),
+        Some(("kes", "vk")) => Err(KeyError::NoAddresses),
         Some((name, form @ ("vk" | "xvk"))) => {
             let (_, bytes) = from_bech32(&joined).ok_or(KeyError::Checksum)?;
             let mut found = match form {
                 "vk" => from_parts(&bytes, None).map_err(|_| KeyError::NoChainCode)?,
                 _ => from_bare_bytes(&bytes)?,
             };
-            found.facts.add(names::of_bech32_prefix(name))?;
+            found.facts.class = Some(vocabulary::class_of_prefix(name));
+            found.facts.position = name.starts_with("root").then(|| Position::of(&[]));
             Ok(found)
         }
         _ if prefix == "xpub" => from_bare_bytes(&from_bech32(&joined).ok_or(KeyError::Checksum)?.1),
@@ -58,7 +60,11 @@ pub fn read(text: &str) -> Result<Found, KeyError> {
 
 /// Whether there is anything in `text` that could be a key.
 pub fn has_long_run(text: &str) -> bool {
-    text.split(|c: char| !c.is_ascii_alphanumeric()).any(|run| run.len() >= LONG_RUN)
+    long_runs(text).next().is_some()
+}
+
+pub fn long_runs(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|run| run.len() >= LONG_RUN)
 }
 
 pub fn first_words(text: &str) -> impl Iterator<Item = &str> {
@@ -95,23 +101,12 @@ pub fn without_cbor_head(bytes: &[u8]) -> &[u8] {
     }
 }
 
-/// A public key on either curve, told apart by its length.
 pub fn from_parts(point: &[u8], chain_code: Option<&[u8]>) -> Result<Found, KeyError> {
-    let mut facts = Facts { lacks_chain_code: chain_code.is_none(), ..Facts::default() };
-    let chain_code: [u8; 32] =
-        chain_code.unwrap_or(&[0; 32]).try_into().map_err(|_| KeyError::Unrecognized)?;
-    let node = if point.len() == 32 {
-        // Hex has no checksum. The full check turns away 15 in 16 typos and private keys.
-        ExtendedKey::from_bytes(&Zeroizing::new([point, &chain_code].concat()))
-            .filter(|key| CompressedEdwardsY(key.key).decompress_nist_full().is_some())
-            .map(Node::Ed25519)
-    } else {
-        // A card gives chain codes on secp256k1 alone.
-        facts.may_be_r1 = facts.lacks_chain_code && PublicKey::from_sec1(Curve::R1, point).is_some();
-        PublicKey::from_sec1(Curve::K1, point).map(|key| Node::Secp256k1(PublicNode { key, chain_code }))
-    };
-    let error = if facts.may_be_r1 { KeyError::OtherCurve } else { KeyError::NotOnCurve };
-    Ok(Found { node: node.ok_or(error)?, facts })
+    let chain_code = chain_code.map(<[u8; 32]>::try_from).transpose().map_err(|_| KeyError::Unrecognized)?;
+    let mut found = Found::new(Point::from_bytes(point)?, chain_code);
+    found.facts.is_uncompressed = point.len() == 65;
+    found.facts.is_curve_known = point.len() == 65;
+    Ok(found)
 }
 
 fn from_fio(text: &str) -> Result<Found, KeyError> {
@@ -119,8 +114,8 @@ fn from_fio(text: &str) -> Result<Found, KeyError> {
     if !fio::is_key_string(text) {
         return Err(if bytes.len() > 30 { KeyError::Checksum } else { KeyError::Unrecognized });
     }
-    let Found { node, facts } = from_parts(&bytes[..33], None)?;
-    Ok(Found { node, facts: Facts { script: Some(Script::Implied(Kind::Fio)), may_be_r1: false, ..facts } })
+    let facts = Facts { script: Some(Script::Implied(Kind::Fio)), is_curve_known: true, ..Facts::default() };
+    Ok(Found { facts, ..from_parts(&bytes[..33], None)? })
 }
 
 fn from_base58(text: &str) -> Result<Found, KeyError> {
@@ -134,26 +129,26 @@ fn from_base58(text: &str) -> Result<Found, KeyError> {
     match (read(), &bytes[..]) {
         (Some((.., [0, ..])), _) | (None, [0x80 | 0xef, ..]) => Err(KeyError::Private),
         (Some((version, depth, parent, index, chain_code, point)), _) if point.len() == 33 => {
-            let (script, network) = of_version(version).ok_or(KeyError::UnknownVersion)?;
+            let facts = of_version(version).ok_or(KeyError::UnknownVersion)?;
             if depth == 0 && (parent, index) != (0, 0) {
                 return Err(KeyError::InvalidMaster);
             }
             let position = Some(Position { depth: depth.into(), index });
-            let Found { node, facts } = from_parts(point, Some(chain_code))?;
-            Ok(Found { node, facts: Facts { script, network, position, ..facts } })
+            Ok(Found { facts: Facts { position, ..facts }, ..from_parts(point, Some(chain_code))? })
         }
         _ => Err(KeyError::Unrecognized),
     }
 }
 
 /// Wallets write `xpub` for every script and coin, and `tpub` for every script, so those say little.
-fn of_version(version: u32) -> Option<(Option<Script>, Option<Network>)> {
+fn of_version(version: u32) -> Option<Facts> {
     if let Some((_, network)) = MULTISIG_VERSIONS.into_iter().find(|row| row.0 == version) {
-        return Some((Some(Script::Multisig), Some(network)));
+        return Some(Facts { is_multisig: true, network: Some(network), ..Facts::default() });
     }
     let (_, kind, network) = XPUB_VERSIONS.into_iter().find(|row| row.0 == version)?;
-    Some((
-        (kind != Kind::P2pkh).then_some(Script::Implied(kind)),
-        (version != Xpub::MAINNET_VERSION).then_some(network),
-    ))
+    Some(Facts {
+        script: (kind != Kind::P2pkh).then_some(Script::Implied(kind)),
+        network: (version != Xpub::MAINNET_VERSION).then_some(network),
+        ..Facts::default()
+    })
 }

@@ -1,43 +1,69 @@
-//! Readers, one for each family of forms. They yield keys with their facts, and decide nothing.
+//! Readers, one for each family of forms. They yield keys, the facts that reach each from the whole
+//! input, and the addresses and leaf keys that it lists. They decide nothing.
 
+mod assemble;
 mod descriptor;
 mod encoded;
 mod entries;
 mod json;
+mod layouts;
 mod lines;
 mod names;
 mod record;
+mod split;
+mod vocabulary;
 
 use zeroize::Zeroizing;
 
-pub use self::entries::Entry;
+pub use self::entries::Contents;
+use self::entries::Entries;
 use super::KeyError;
-use crate::keys::text::{is_blank, is_mnemonic_word, unwrap_pasted};
+use super::facts::add_once;
+use crate::keys::text::{is_blank, is_encrypted, is_mnemonic_word, unwrap_pasted};
 
-/// Every key in `text`, in order. At least one of them can be used.
-pub fn keys(text: &str) -> Result<Vec<Entry>, KeyError> {
+/// Of the comments and titles that are looked at for the name of a coin or a network.
+const MOST_REMARKS: usize = 200;
+
+/// Every key in `text`, in order. At least one of them could be read.
+pub fn contents(text: &str) -> Result<Contents, KeyError> {
     let is_comment =
-        |line: &str| ["#", "//", "```"].iter().any(|start| unwrap_pasted(line).starts_with(start));
+        |line: &&str| ["#", "//", "```"].iter().any(|start| unwrap_pasted(line).starts_with(start));
     let mut kept = Zeroizing::new(String::with_capacity(text.len() + 1));
-    kept.extend(text.lines().flat_map(|line| [if is_comment(line) { "" } else { line }, "\n"]));
-    let text = unwrap_pasted(&kept).trim_matches(['\'', '‘', '’', '`']);
-    if text.is_empty() {
-        return Err(KeyError::Empty);
+    kept.extend(text.lines().flat_map(|line| [if is_comment(&line) { "" } else { line }, "\n"]));
+    let body = unwrap_pasted(&kept).trim_matches(['\'', '‘', '’', '`']);
+    let (title, mut contents) = match start_of_json(body) {
+        _ if body.is_empty() => return Err(KeyError::Empty),
+        _ if is_encrypted(body.as_bytes()) => return Err(KeyError::Encrypted),
+        Some(start) => {
+            let json = &body[start..];
+            let above = &kept[..json.as_ptr().addr() - kept.as_ptr().addr()];
+            (above, json::read(json, above.matches('\n').count())?.finish(KeyError::Unrecognized)?)
+        }
+        None => ("", of_text(body, &kept)?),
+    };
+    let remarks = title.lines().chain(text.lines().filter(is_comment)).take(MOST_REMARKS);
+    let mut mentions = Vec::new();
+    remarks.flat_map(vocabulary::mentions).for_each(|claim| add_once(&mut mentions, &claim));
+    for found in contents.entries.iter_mut().flatten() {
+        mentions.iter().for_each(|claim| add_once(&mut found.facts.mentioned, claim));
     }
-    if let Some(start) = start_of_json(text) {
-        let json = &text[start..];
-        let above = &kept[..json.as_ptr().addr() - kept.as_ptr().addr()];
-        return json::read(json, above.matches('\n').count())?.finish(KeyError::Unrecognized);
-    }
-    if encoded::holds_mnemonic(text) {
+    Ok(contents)
+}
+
+/// One key may be wrapped over lines, so `body` is tried whole before `lines` are tried one by one.
+fn of_text(body: &str, lines: &str) -> Result<Contents, KeyError> {
+    if encoded::holds_mnemonic(body) {
         return Err(KeyError::Mnemonic);
     }
-    // One key may be wrapped over lines, so the text is tried whole before it is tried by the line.
-    match descriptor::read_any(text) {
-        Ok(found) => Ok(vec![Ok(found)]),
-        Err(_) if looks_like_words(text) && !encoded::has_long_run(text) => Err(KeyError::Mnemonic),
+    match descriptor::read_any(body) {
+        Ok(found) => {
+            let mut entries = Entries::default();
+            entries.push(Ok(found), 0);
+            entries.finish(KeyError::Unrecognized)
+        }
+        Err(_) if looks_like_words(body) && !encoded::has_long_run(body) => Err(KeyError::Mnemonic),
         Err(whole) => {
-            let by_line = lines::read(&kept).and_then(|entries| entries.finish(whole));
+            let by_line = lines::read(lines).and_then(|entries| entries.finish(whole));
             by_line.map_err(|error| if whole == KeyError::Private { whole } else { error })
         }
     }

@@ -1,6 +1,5 @@
 //! The files that people hold. Wallets' files have their shapes, and the test mnemonic's keys.
 
-use miniscript::{Descriptor, DescriptorPublicKey};
 use serde_json::{Value, json};
 
 use super::*;
@@ -11,18 +10,7 @@ const SCRIPTS: [(&str, &str, &str); 4] = [
     ("84h/0h/0h", "wpkh(_)", "p2wpkh"),
     ("86h/0h/0h", "tr(_)", "p2tr"),
 ];
-const SEGWIT: &str = "84h/0h/0h";
 const COSIGNER: &str = "48h/0h/0h/2h";
-
-/// With the `miniscript` crate's checksum.
-fn descriptor(script: &str, path: &str, steps: &str) -> String {
-    let text = script.replace('_', &format!("[73c5da0a/{path}]{}/{steps}", xpub(path)));
-    text.parse::<Descriptor<DescriptorPublicKey>>().unwrap().to_string()
-}
-
-fn with_version(version: u32, path: &str) -> String {
-    bitcoin::base58::encode_check(&[&version.to_be_bytes(), &xpub(path).encode()[4..]].concat())
-}
 
 #[test]
 fn everything_that_export_prints_is_read() {

@@ -1,8 +1,11 @@
+mod checked;
 mod find;
 mod forms;
+mod layouts;
 #[cfg(target_os = "linux")]
 mod limits;
 mod logs;
+mod nesting;
 mod rule;
 
 use std::io::{BufRead, BufReader};
@@ -17,6 +20,7 @@ const FIRST_ADDRESS: &str =
     "addr1qy2vzmtlgvjrhkq50rngh8d482zj3l20kyrc6kx4ffl3zfqayfawlf9hwv2fzuygt2km5v92kvf8e3s3mk7ynxw77cwqf7zhh2";
 /// The first address of the test mnemonic in BIP84.
 const FIRST_SEGWIT: &str = "bc1qcr8te4kr609gcawutmrza0j4xv80jy8z306fyu";
+const SEGWIT: &str = "84h/0h/0h";
 const REWARD_ADDRESS: &str = "stake1uywjy7h05jmhx9y3wzy94td6xz4txynuccgam0zfn800v8qq33z29";
 
 fn account() -> String {
@@ -48,9 +52,27 @@ fn xpub(path: &str) -> Xpub {
 
 /// Its mainnet address at `path` under a script such as `wpkh(_)`, by the `miniscript` crate.
 fn address(script: &str, path: &str) -> String {
+    address_on(bitcoin::Network::Bitcoin, script, path)
+}
+
+fn address_on(network: bitcoin::Network, script: &str, path: &str) -> String {
     let descriptor: miniscript::Descriptor<bitcoin::PublicKey> =
         script.replace('_', &xpub(path).public_key.to_string()).parse().unwrap();
-    descriptor.address(bitcoin::Network::Bitcoin).unwrap().to_string()
+    descriptor.address(network).unwrap().to_string()
+}
+
+/// With the `miniscript` crate's checksum.
+fn descriptor(script: &str, path: &str, steps: &str) -> String {
+    let text = script.replace('_', &format!("[73c5da0a/{path}]{}/{steps}", xpub(path)));
+    text.parse::<miniscript::Descriptor<miniscript::DescriptorPublicKey>>().unwrap().to_string()
+}
+
+fn with_version(version: u32, path: &str) -> String {
+    bitcoin::base58::encode_check(&[&version.to_be_bytes(), &xpub(path).encode()[4..]].concat())
+}
+
+fn zpub(path: &str) -> String {
+    with_version(0x04b24746, path)
 }
 
 impl Ran {
@@ -77,13 +99,20 @@ impl Ran {
     }
 }
 
-#[test]
-fn the_sample_files_give_their_right_answers() {
-    for line in input("cases.jsonl").lines() {
+/// Runs each line of the folder's `cases.jsonl`: `args`, and the `exit` code, the `first` line of stdout
+/// and the patterns that stderr `says`.
+fn run_cases(folder: &str) {
+    for line in std::fs::read_to_string(format!("{folder}/cases.jsonl")).unwrap().lines() {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();
         let texts = |name| case[name].as_array().into_iter().flatten().map(|text| text.as_str().unwrap());
-        let ran = run_with(hollowkey("").args(texts("args")).current_dir("tests/inputs"), "");
-        let says = |words: &str| words.split('|').any(|word| ran.stderr.to_lowercase().contains(word));
+        let ran = run_with(hollowkey("").args(texts("args")).current_dir(folder), "");
+        // The crate is built without its Unicode tables, which these classes would need.
+        let says = |pattern: &str| {
+            let pattern =
+                pattern.replace(r"[\s\S]", "(?s:.)").replace(r"\b", "(?<![a-z])").replace(r"\A", "^");
+            let pattern = fancy_regex::Regex::new(&pattern.to_lowercase()).unwrap();
+            pattern.is_match(&ran.stderr.to_lowercase()).unwrap()
+        };
         assert!(
             ran.code.map(i64::from) == case["exit"].as_i64().or(Some(0))
                 && ran.stdout.lines().next() == case["first"].as_str()
@@ -91,6 +120,16 @@ fn the_sample_files_give_their_right_answers() {
             "{line}: {ran:?}"
         );
     }
+}
+
+#[test]
+fn the_sample_files_give_their_right_answers() {
+    run_cases("tests/inputs");
+}
+
+#[test]
+fn files_in_wallets_layouts_give_their_right_answers() {
+    run_cases("tests/wallet-files");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use super::rows::Layout;
 use super::work::drive;
 use crate::cli::failure::{Failure, Result};
 use crate::keys::{DerivationPath, HARDENED, PathPattern};
-use crate::watch::facts::Found;
+use crate::watch::found::Found;
 use crate::watch::purpose::{Level, Purpose, Usage};
 use crate::watch::{Batch, Kind, Scan, Target};
 
@@ -104,9 +104,6 @@ impl Search<'_> {
         let usual = paths::usual(branches, level, target.kind());
         let steps = self.plan.pattern.steps();
         let mut reason: String = match steps {
-            _ if matches!(level, Level::AboveAccount(_)) && branches.is_empty() => {
-                "this is not an account's key, so give that".into()
-            }
             _ if steps.len() != usual.steps().len() => {
                 format!("this key's addresses are at paths such as {}, so search there", usual.spelled())
             }
@@ -125,6 +122,19 @@ impl Search<'_> {
                 .into()
             }
         };
+        // Only a base address tells whose it is.
+        if !steps.is_empty() && !reason.contains("another account") && target.kind() != Kind::Base {
+            let other = match (level, target.kind()) {
+                (Level::AboveAccount(_), _) if branches.is_empty() => {
+                    "few wallets but Electrum have addresses below a key at this depth, so give the account's key"
+                }
+                (_, Kind::Eth) => {
+                    "it may be of another account, as Ledger Live has one for each address (44'/60'/1'/0/0 is its second), or one step below this key, as on Ledger's older path"
+                }
+                _ => "it may be of another account or wallet",
+            };
+            reason = format!("{other}; otherwise {reason}");
+        }
         if target.kind() == Kind::P2shP2wpkh {
             reason +=
                 " (an address of this form may also be a multisig's or another script's, which no key gives)";

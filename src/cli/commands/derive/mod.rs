@@ -1,6 +1,6 @@
 //! `hollowkey derive`: read the keys, pick one, plan, and then list or search.
 
-mod descriptors;
+mod exports;
 mod find;
 mod paths;
 mod pick;
@@ -11,7 +11,7 @@ mod work;
 
 use std::path::Path;
 
-pub use self::descriptors::descriptor_kind;
+pub use self::exports::{descriptor_kind, prefix_warnings};
 use self::find::Search;
 use self::plan::{Refusal, Request};
 use self::rows::{Format, Layout};
@@ -20,11 +20,13 @@ use crate::cli::failure::{Failure, Result};
 use crate::cli::input;
 use crate::cli::terminal::console;
 use crate::keys::PathPattern;
-use crate::watch::read::{self, Entry};
+use crate::keys::text::is_file_name;
+use crate::watch::document::Document;
 use crate::watch::{KeyError, Kind, Network, Scan, Target, WatchKey};
 
 const EXAMPLES: &str = "\
-What the input says about its key is believed. What it leaves open is assumed, with a warning.
+What the input says about its key is believed, and checked against any address that it lists.
+What it leaves open is assumed, with a warning.
 
 Examples:
   hollowkey export cardano | hollowkey derive -
@@ -75,15 +77,15 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let entries = read_keys(&args.key)?;
+    let document = read_keys(&args.key)?;
     let path: Option<PathPattern> = args.path.as_deref().map(str::parse).transpose()?;
     let target: Option<Target> = args.find.as_deref().map(str::parse).transpose()?;
     let request =
         Request { path: path.as_ref(), kind: args.kind, network: args.network, target: target.as_ref() };
 
-    let picked = pick::pick(entries, args.pick.as_deref(), &request)?;
+    let picked = pick::pick(document, args.pick.as_deref(), &request)?;
+    let key = WatchKey::of(&picked.found)?;
     let plan = plan::plan(&picked.found, &request).map_err(|refusal| args.explain(refusal, picked.number))?;
-    let key = WatchKey::new(&picked.found);
     let scan_of = |pattern: &PathPattern, kind| {
         let scan = Scan::new(&key, pattern, kind, plan.network)?;
         Ok(if args.no_simd { scan.without_simd() } else { scan })
@@ -93,7 +95,7 @@ pub fn run(args: &Args) -> Result<()> {
     if key.is_emulated() {
         console::warn_of_test_keys();
     }
-    picked.note.iter().for_each(console::note);
+    picked.notes.iter().chain(&plan.notes).for_each(console::note);
     plan.warnings.iter().for_each(console::warn);
     let layout = Layout::new(args.format, &plan, if path.is_none() { "m" } else { "" });
     let threads = work::threads(args.threads);
@@ -108,14 +110,17 @@ pub fn run(args: &Args) -> Result<()> {
     }
 }
 
-fn read_keys(argument: &str) -> Result<Vec<Entry>> {
+fn read_keys(argument: &str) -> Result<Document> {
     let path = Path::new(argument);
     // A file may be named after its key, and then it is still the file that has the facts.
     if argument == "-" || path.exists() {
-        return Ok(read::keys(&input::read_text(path)?)?);
+        return Ok(Document::read(&input::read_text(path)?)?);
     }
-    read::keys(argument).map_err(|error| match error {
-        KeyError::Unrecognized => Failure::input(format!("there is no such file, and {error}")),
+    Document::read(argument).map_err(|error| match error {
+        _ if is_file_name(argument) => Failure::input(format!("{argument}: there is no such file")),
+        KeyError::Unrecognized => {
+            Failure::input(format!("{}: there is no such file, and {error}", input::name_of(path)))
+        }
         error => error.into(),
     })
 }

@@ -148,7 +148,13 @@ mod tests {
     fn a_batch_that_fails_its_check_stops_the_listing_before_it_is_printed() {
         let key = include_str!("../../../../tests/inputs/account-zpub.txt").parse().unwrap();
         let pattern = "0/0-2099".parse().unwrap();
-        let plan = Plan { pattern, kind: Kind::P2wpkh, network: Network::Mainnet, warnings: Vec::new() };
+        let plan = Plan {
+            pattern,
+            kind: Kind::P2wpkh,
+            network: Network::Mainnet,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+        };
         let scan = Scan::new(&key, &plan.pattern, plan.kind, plan.network).unwrap().with_fault_in_batch(1);
         let mut printed = String::new();
         let print = |text: String| {

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 
 use crate::cli::commands::card::session::CardArgs;
 use crate::cli::commands::card::start::StartArg;
+use crate::cli::commands::derive::prefix_warnings;
 use crate::cli::device::ledger::usb_is_virtual;
 use crate::cli::device::{Connection, DeviceArgs, Tap};
 use crate::cli::failure::{Failure, Result, refuse_flags};
@@ -280,6 +281,10 @@ impl Args {
     }
 
     fn deliver_keys(&self, keys: &[ExportedKey]) -> Result<()> {
+        if self.xpub {
+            let paths = keys.iter().filter_map(|key| key.path.as_ref());
+            prefix_warnings(paths, self.kind, self.network).for_each(console::warn);
+        }
         let colour =
             self.out.is_none() && anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
         self.deliver_text(match self.format {
