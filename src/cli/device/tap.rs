@@ -1,6 +1,7 @@
 //! What happens around each exchange with a Ledger: the trace and the recording.
 
 use crate::apdu::{Reply, Transport, TransportError};
+use crate::cardano::Upload;
 use crate::cli::recording::Step;
 use crate::cli::terminal::console;
 use crate::cli::wallet::Wallet;
@@ -9,13 +10,14 @@ pub struct Tap<T> {
     transport: T,
     wallet: Wallet,
     trace: bool,
+    upload: Upload,
     /// `Some` while recording.
     pub steps: Option<Vec<Step>>,
 }
 
 impl<T> Tap<T> {
     pub fn new(transport: T, wallet: Wallet, trace: bool) -> Self {
-        Self { transport, wallet, trace, steps: None }
+        Self { transport, wallet, trace, upload: Upload::default(), steps: None }
     }
 }
 
@@ -27,6 +29,7 @@ impl<T: Transport> Transport for Tap<T> {
                 hex::encode(command),
                 self.wallet.narrate(command, None).command
             ));
+            self.upload.follow(command).iter().for_each(|item| console::note(format_args!("   # {item}")));
         }
         let reply = self.transport.exchange(command)?;
         if self.trace {
