@@ -117,7 +117,6 @@ impl Seed {
     }
 
     /// An app's root key, put off so that a device starts, and gives its version, without it.
-    #[allow(dead_code)]
     pub(crate) fn lazily<T: 'static>(&self, root: fn(&Self) -> T) -> Lazy<T> {
         let seed = self.clone();
         Lazy::new(Box::new(move || root(&seed)))
