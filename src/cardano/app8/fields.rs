@@ -22,15 +22,25 @@ pub fn require_no_parameters(command: Command<'_>) -> Result<(), Stop> {
     Ok(())
 }
 
-/// For a P1 or a P2 that the instruction does not have, as most of 7.2.1's are.
+/// For a P1 or a P2 that the instruction does not have.
 pub fn no_such_command(Command { p1, p2, .. }: Command<'_>) -> Stop {
-    Stop::bad_parameters(format_args!(
-        "app 8 has no command with P1 {p1:02X} and P2 {p2:02X}, and does not speak app 7's protocol"
-    ))
+    const START_ON_APP_7: (u8, u8) = (0x01, 0);
+    match (p1, p2) {
+        START_ON_APP_7 => {
+            Stop::bad_parameters("P1 01 is the start in app 7's protocol, which app 8 does not speak")
+                .remedy("send the request in app 8's format, which ledgerjs 7 lacks")
+        }
+        _ => Stop::bad_parameters(format_args!("no command has P1 {p1:02X} and P2 {p2:02X}")),
+    }
 }
 
 pub fn out_of_turn(came: impl Display, due: impl Display) -> Stop {
     Stop::wrong_state(format_args!("{came} came when {due} was due"))
+}
+
+/// For a command that belongs after the one that is due.
+pub fn too_early(came: impl Display, due: impl Display) -> Stop {
+    out_of_turn(came, &due).remedy(format_args!("send {due} first"))
 }
 
 /// For an opening command that finds its own instruction's call open.
@@ -53,7 +63,7 @@ pub fn check_piece(size: usize, due: usize) -> Result<(), Stop> {
 
 pub fn path(data: &mut Fields<'_>, name: &str) -> Result<DerivationPath, Stop> {
     let path = wire::read_path(data, name)?;
-    require!(!path.is_empty(), bad_data, "{name} has no indices");
+    require!(!path.is_empty(), bad_data, "{name} has no indices"; "give the key's whole path");
     Ok(path)
 }
 
@@ -96,7 +106,8 @@ fn foreign_address<'a>(data: &mut Fields<'a>) -> Result<&'a [u8], Stop> {
     require!(
         (1..=LONGEST_ADDRESS).contains(&length),
         bad_data,
-        "the address has {length} bytes, and must have 1 to {LONGEST_ADDRESS}"
+        "the address has {length} bytes, and must have 1 to {LONGEST_ADDRESS}";
+        "give a base or an enterprise address"
     );
     Ok(address)
 }

@@ -3,7 +3,7 @@
 use super::assumed::{
     self, LONGEST_ASCII_MESSAGE, LONGEST_HEX_MESSAGE, LONGEST_MESSAGE, LONGEST_UNHASHED_MESSAGE,
 };
-use super::fields::{self, check_piece, no_such_command, out_of_turn, still_open};
+use super::fields::{self, check_piece, no_such_command, out_of_turn, still_open, too_early};
 use super::policy::{self, CLASSES};
 use super::sheet::Sheet;
 use super::status::{self, OrStatus};
@@ -43,8 +43,9 @@ impl Step {
 }
 
 fn read_start(data: &mut Fields<'_>) -> Result<Start, Stop> {
+    let sign_at_most = |limit| move |stop: Stop| stop.remedy(format_args!("sign {limit} bytes at most"));
     let length = data.u32("the length").or_status(status::MESSAGE_LENGTH)?;
-    check_length(length, LONGEST_MESSAGE, "any message")?;
+    check_length(length, LONGEST_MESSAGE, "any message").map_err(sign_at_most(LONGEST_HEX_MESSAGE))?;
     let start = Start {
         length,
         path: fields::path(data, "the signing path").or_status(status::MESSAGE_PATH)?,
@@ -53,7 +54,11 @@ fn read_start(data: &mut Fields<'_>) -> Result<Start, Stop> {
         address: match data.u8("the kind of address field").or_status(status::NO_ADDRESS_FIELD)? {
             1 => Some(AddressRequest::read(data, fields::path).or_status(status::MESSAGE_ADDRESS)?),
             2 => None,
-            code => return Err(unknown("the kind of address field", code).with_status(status::ADDRESS_FIELD)),
+            code => {
+                return Err(unknown("the kind of address field", code)
+                    .with_status(status::ADDRESS_FIELD)
+                    .remedy("send 01 and an address, or 02 for the key's hash"));
+            }
         },
     };
     let (limit, kind) = match (start.is_ascii, start.is_hashed) {
@@ -61,8 +66,7 @@ fn read_start(data: &mut Fields<'_>) -> Result<Start, Stop> {
         (true, false) => (LONGEST_UNHASHED_MESSAGE, "an ASCII message that is not hashed"),
         (true, true) => (LONGEST_ASCII_MESSAGE, "an ASCII message"),
     };
-    check_length(length, limit, kind)
-        .map_err(|stop| stop.remedy(format_args!("sign {limit} bytes at most")))?;
+    check_length(length, limit, kind).map_err(sign_at_most(limit))?;
     Ok(start)
 }
 
@@ -116,7 +120,7 @@ fn answer(
             Ok((Vec::new(), Some(Box::new(Message { start, content: Vec::new() }))))
         }
         (Step::Start, Some(_)) => Err(still_open("a message")),
-        (_, None) => Err(out_of_turn("a chunk or the confirmation", "the start")),
+        (_, None) => Err(too_early("a chunk or the confirmation", "the start")),
         (Step::Chunk, Some(message)) if message.due() == 0 => Err(out_of_turn("a chunk", "the confirmation")
             .remedy("leave this chunk out; an empty message has none")),
         (Step::Chunk, Some(mut message)) => {
@@ -124,7 +128,7 @@ fn answer(
             Ok((Vec::new(), Some(message)))
         }
         (Step::Confirm, Some(message)) if message.due() > 0 => {
-            Err(out_of_turn("the confirmation", "a chunk"))
+            Err(too_early("the confirmation", "the rest of the message"))
         }
         (Step::Confirm, Some(message)) => {
             parse(command.data, |_| Ok(())).or_status(status::CONFIRMATION_DATA)?;

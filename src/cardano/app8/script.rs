@@ -49,7 +49,9 @@ fn read_container(data: &[u8]) -> Result<Node, Stop> {
         (1, _) => Ok(Node::Container { rule: Rule::All, size }),
         (2, _) => Ok(Node::Container { rule: Rule::Any, size }),
         (_, Some(needed)) => Node::at_least(size, needed).or_status(status::SCRIPT_COUNT),
-        _ => Err(unknown("a container's type", code).with_status(status::SCRIPT_TYPE)),
+        _ => Err(unknown("a container's type", code)
+            .with_status(status::SCRIPT_TYPE)
+            .remedy("send 01 (all), 02 (any) or 03 (N of K)")),
     }
 }
 
@@ -58,7 +60,9 @@ fn read_leaf(data: &[u8]) -> Result<Node, Stop> {
         0 => fields::key(data, "the key").map(Node::Signature).or_status(status::SCRIPT_KEY),
         4 => data.u64("the slot").map(Node::InvalidBefore).or_status(status::SCRIPT_SLOT),
         5 => data.u64("the slot").map(Node::InvalidHereafter).or_status(status::SCRIPT_SLOT),
-        code => Err(unknown("a simple script's type", code).with_status(status::SCRIPT_TYPE)),
+        code => Err(unknown("a simple script's type", code)
+            .with_status(status::SCRIPT_TYPE)
+            .remedy("send 00 (a key), 04 (invalid before) or 05 (invalid hereafter)")),
     })
 }
 
@@ -90,7 +94,10 @@ fn answer(
     keys: &mut Keys,
     turn: &mut Turn<'_>,
 ) -> Answered<Script> {
-    let misshapen = |cause| Err(Stop::refused(status::SCRIPT_SHAPE, cause));
+    let misshapen = |cause| {
+        Err(Stop::refused(status::SCRIPT_SHAPE, cause)
+            .remedy("send one root, and as many scripts as each container declares"))
+    };
     match (Step::of(command)?, open) {
         (Step::Open, None) => {
             turn.show("Review Script", "");

@@ -2,7 +2,7 @@
 
 use blake2::{Blake2b256, Digest};
 
-use super::fields::{self, check_piece, no_such_command, out_of_turn, still_open};
+use super::fields::{self, check_piece, no_such_command, out_of_turn, still_open, too_early};
 use super::policy::CLASSES;
 use super::sheet::{Sheet, Warning};
 use super::status::{self, OrStatus};
@@ -83,7 +83,7 @@ fn answer(
     match (Step::of(command)?, open) {
         (Step::Start, None) => Ok((Vec::new(), Some(Box::new(Vote::start(command.data)?)))),
         (Step::Start, Some(_)) => Err(still_open("a vote")),
-        (_, None) => Err(out_of_turn("a piece or the confirmation", "the start")),
+        (_, None) => Err(too_early("a piece or the confirmation", "the start")),
         (Step::Piece, Some(vote)) if vote.due == 0 => Err(out_of_turn("a piece", "the confirmation")),
         (Step::Piece, Some(mut vote)) => {
             check_piece(command.data.len(), vote.due)?;
@@ -91,7 +91,9 @@ fn answer(
             vote.due -= command.data.len();
             Ok((Vec::new(), Some(vote)))
         }
-        (Step::Confirm, Some(vote)) if vote.due > 0 => Err(out_of_turn("the confirmation", "a piece")),
+        (Step::Confirm, Some(vote)) if vote.due > 0 => {
+            Err(too_early("the confirmation", "the rest of the vote"))
+        }
         (Step::Confirm, Some(vote)) => Ok((vote.sign(&read_signer(command.data)?, keys, turn)?, None)),
     }
 }

@@ -22,7 +22,7 @@ use self::registration::Registration;
 use self::start::{Auxiliary, Start};
 pub use self::step::P1_START;
 use self::step::Step;
-use super::fields::{self, PIECE, out_of_turn, still_open};
+use super::fields::{self, PIECE, out_of_turn, still_open, too_early};
 use super::status::{self, OrStatus};
 use crate::apdu::Command;
 use crate::cardano::common::keys::Keys;
@@ -52,6 +52,17 @@ enum Stage {
         id: [u8; 32],
         signed: u16,
     },
+}
+
+impl Stage {
+    fn due(&self) -> Step {
+        match self {
+            Self::Registration => Step::Registration,
+            Self::Delegations(_) => Step::Delegation,
+            Self::Upload(_) => Step::Piece,
+            Self::Witnesses { .. } => Step::Witness,
+        }
+    }
 }
 
 fn read_witness(data: &[u8]) -> Result<DerivationPath, Stop> {
@@ -86,7 +97,10 @@ pub fn handle(
             Ok((Vec::new(), Some(Box::new(transaction))))
         }
         (Step::Start, Some(_)) => Err(still_open("a transaction")),
-        (step, None) => Err(out_of_turn(step, Step::Start)),
+        (Step::Witness, None) => Err(Stop::wrong_state(
+            "a witness came with no transaction open, or after the last that its start declared",
+        )),
+        (step, None) => Err(too_early(step, Step::Start)),
         (step, Some(mut transaction)) => {
             let reply = transaction.answer(step, command.data, keys, turn)?;
             let witnesses = transaction.start.plan.count(Section::Witnesses);
@@ -153,17 +167,12 @@ impl Transaction {
                 }
                 Ok(keys.sign(&path, id).into())
             }
-            (_, Stage::Registration) => Err(out_of_turn(step, Step::Registration)),
-            (_, Stage::Delegations(_)) => Err(out_of_turn(step, Step::Delegation)),
-            (_, Stage::Witnesses { .. }) => Err(out_of_turn(step, Step::Witness)),
-            (_, Stage::Upload(body)) => Err(out_of_turn(
-                step,
-                format_args!(
-                    "more of the body, of which {} of {} bytes have come,",
-                    body.len(),
-                    self.start.body_size
-                ),
-            )),
+            (Step::Witness, Stage::Upload(body)) => {
+                let place = format!("after {} of {} bytes", body.len(), self.start.body_size);
+                Err(too_early(step, "the rest of the body").within(place))
+            }
+            (_, stage) if step > stage.due() => Err(too_early(step, stage.due())),
+            (_, stage) => Err(out_of_turn(step, stage.due())),
         }
     }
 

@@ -87,7 +87,8 @@ fn read_auxiliary(data: &mut Fields<'_>) -> Result<Auxiliary, Stop> {
     match data.u8("the type of auxiliary data")? {
         0 => data.array("the auxiliary data hash").map(Auxiliary::Hash),
         1 => Ok(Auxiliary::Registration),
-        code => Err(unknown("the type of auxiliary data", code)),
+        code => Err(unknown("the type of auxiliary data", code)
+            .remedy("send 00 and a hash, or 01 for a registration")),
     }
 }
 

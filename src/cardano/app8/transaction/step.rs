@@ -8,7 +8,8 @@ use crate::ledger::Stop;
 
 pub const P1_START: u8 = 0x10;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// In the order in which they come.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Step {
     Start,
     Registration,

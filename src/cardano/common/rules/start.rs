@@ -21,13 +21,15 @@ pub fn check_mode(plan: &Plan) -> Result<(), Stop> {
     let mode = plan.mode;
     let only_for_plutus = [CollateralInputs, CollateralReturn, TotalCollateral, ReferenceInputs];
     let not_with_a_pool = [Withdrawals, Mint, ScriptDataHash, RequiredSigners, Vote, Treasury, Donation];
-    if !mode.runs_scripts()
-        && let Some(section) = only_for_plutus.into_iter().find(|&section| plan.has(section))
-    {
-        return Err(Stop::denied(format_args!(
-            "it has {}, which needs Plutus mode, in {mode} mode",
-            section.name()
-        )));
+    let present = |sections: &[Section]| -> Vec<_> {
+        sections.iter().filter(|&&section| plan.has(section)).map(|section| section.name()).collect()
+    };
+    let (for_plutus, for_others) = (present(&only_for_plutus), present(&not_with_a_pool));
+    let elsewhere =
+        || format!("send {} in another transaction", [&for_others[..], &for_plutus].concat().join(" and "));
+    if let (false, Some(name)) = (mode.runs_scripts(), for_plutus.first()) {
+        let stop = Stop::denied(format_args!("it has {name}, which needs Plutus mode, in {mode} mode"));
+        return Err(if mode.registers_pool() { stop.remedy(elsewhere()) } else { stop });
     }
     if mode.registers_pool() {
         let certificates = plan.count(Certificates);
@@ -37,13 +39,11 @@ pub fn check_mode(plan: &Plan) -> Result<(), Stop> {
             "{mode} mode needs exactly one certificate, and there are {certificates}";
             "send the pool's registration as the only certificate"
         );
-        let barred: Vec<_> =
-            not_with_a_pool.into_iter().filter(|&section| plan.has(section)).map(Section::name).collect();
         require!(
-            barred.is_empty(),
+            for_others.is_empty(),
             denied,
-            "{mode} mode does not allow {}", barred[0];
-            "send {} in another transaction", barred.join(" and ")
+            "{mode} mode does not allow {}", for_others[0];
+            "{}", elsewhere()
         );
     }
     Ok(())

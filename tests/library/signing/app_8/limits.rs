@@ -65,7 +65,7 @@ fn a_cut_off_upload_says_how_far_it_came() {
         after_one_piece(last),
         (0x6b00, "body: it ends after 478 bytes, and the start declared 728".into())
     );
-    let cause = "a witness came when more of the body, of which 250 of 728 bytes have come, was due";
+    let cause = "after 250 of 728 bytes: a witness came when the rest of the body was due";
     assert_eq!(after_one_piece(witness), (0x6980, cause.into()));
     assert_eq!(after_one_piece(unhex("d700000000")).0, 0x6e04);
 }

@@ -66,7 +66,7 @@ fn datum<'a>(format: OutputFormat, data: &mut Fields<'a>) -> Result<OutputPart<'
         0 => data.array("the datum hash").map(OutputPart::DatumHash),
         1 if format == OutputFormat::Babbage => blob(Blob::Datum, data, "the inline datum"),
         1 => Err(Stop::bad_data("a legacy output cannot have an inline datum").remedy(USE_BABBAGE)),
-        code => Err(unknown("the kind of datum", code)),
+        code => Err(unknown("the kind of datum", code).remedy("send 00 (a hash) or 01 (inline)")),
     }
 }
 
@@ -112,8 +112,8 @@ fn token<'a>(holder: Holder, data: &mut Fields<'a>) -> Result<(&'a [u8], i128), 
     require!(
         name.len() <= LONGEST_NAME,
         bad_data,
-        "the token's name has {} bytes, and {LONGEST_NAME} is the most",
-        name.len()
+        "the token's name has {} bytes, and {LONGEST_NAME} is the most", name.len();
+        "use a name of {LONGEST_NAME} bytes at most"
     );
     let amount = data.u64("the token's amount")?;
     require!(
