@@ -48,9 +48,15 @@ impl Served {
     }
 
     fn emulator() -> Self {
+        Self::cardano("7.2.1")
+    }
+
+    fn cardano(version: &str) -> Self {
         Self::start(hollowkey().args([
             "emulate",
             "cardano",
+            "--app-version",
+            version,
             "--apdu-port",
             "0",
             "--api-port",
@@ -83,6 +89,11 @@ impl Served {
         }
     }
 
+    fn microseconds_a_command(&mut self, payment: &[Vec<u8>]) -> f64 {
+        median((0..PAYMENTS_A_ROUND).map(|_| timed(|| self.sign(payment)).1 * 1e6).collect())
+            / payment.len() as f64
+    }
+
     fn median_microseconds(&mut self, exchanges: usize) -> f64 {
         median((0..exchanges).map(|_| timed(|| self.export()).1 * 1e6).collect())
     }
@@ -97,7 +108,6 @@ impl Drop for Served {
 /// The frames of a payment as ledgerjs sends them: two inputs with a witness each, a TTL, one output of
 /// change, and the rest to someone else.
 fn payment(outputs: u32) -> Vec<Vec<u8>> {
-    let key = |role: u8, index: u8| format!("058000073c8000071780000000{role:08x}{index:08x}");
     let counts = [2, outputs, 0, 0, 0, 0, 0, 0, 2].map(|count| format!("{count:08x}")).concat();
     let head = |destination: String| ("210330", format!("00{destination}00000000001e8480000000000101"));
     let (foreign, close) = (head(format!("010000003901{}", "07".repeat(56))), ("210333", String::new()));
@@ -115,6 +125,32 @@ fn payment(outputs: u32) -> Vec<Vec<u8>> {
         ("210a00", String::new()),
     ]);
     commands.extend([0, 1].map(|index| ("210f00", key(0, index))));
+    frames(commands)
+}
+
+/// The same payment, with two outputs, for app 8, which takes its body in one piece.
+fn payment_for_app_8() -> Vec<Vec<u8>> {
+    let output = |destination: String| {
+        format!("{:04x}{destination}00000000001e84800001010000", destination.len() / 2 + 13)
+    };
+    let body = [
+        [0, 1].map(|index| format!("{}{index:08x}", "aa".repeat(32))).concat(),
+        output(format!("01003901{}", "07".repeat(56))),
+        output(format!("020001{}22{}", key(1, 0), key(2, 0))),
+        "00000000000298100000000008000000".into(),
+    ]
+    .concat();
+    let counts = "000200020200000000010100000100000000010101000000000101";
+    let start = format!("0000000000000001012d964a0903{counts}0002{:04x}", body.len() / 2);
+    let witness = |index| ("210f00", key(0, index));
+    frames(vec![("000000", String::new()), ("211000", start), ("211200", body), witness(0), witness(1)])
+}
+
+fn key(role: u8, index: u8) -> String {
+    format!("058000073c8000071780000000{role:08x}{index:08x}")
+}
+
+fn frames(commands: Vec<(&str, String)>) -> Vec<Vec<u8>> {
     let frame = |(header, data): (&str, String)| {
         format!("{:08x}d7{header}{:02x}{data}", 5 + data.len() / 2, data.len() / 2)
     };
@@ -177,7 +213,7 @@ fn main() {
     }
     start_up();
 
-    let (mut emulator, usual) = (Served::emulator(), payment(2));
+    let (mut emulator, usual, for_app_8) = (Served::emulator(), payment(2), payment_for_app_8());
     let resident = |emulator: &Served| mebibytes(memory(&emulator.process, "VmRSS"));
     assert!(emulator.export().ends_with(&[0x90, 0]));
     println!("resident after the first key   {}", resident(&emulator));
@@ -189,27 +225,25 @@ fn main() {
             let (mut echo, mut emulator) = (start_echo().on(core), Served::emulator().on(core));
             // The device remembers keys, so only a new one has to work each account out.
             let first_time = emulator.median_microseconds(ACCOUNTS);
-            let payments = (0..PAYMENTS_A_ROUND).map(|_| timed(|| emulator.sign(&usual)).1 * 1e6);
-            let a_command_of_a_payment = median(payments.collect()) / usual.len() as f64;
+            let a_command_of_a_payment = emulator.microseconds_a_command(&usual);
             [
                 echo.median_microseconds(EXCHANGES_A_ROUND),
                 emulator.median_microseconds(EXCHANGES_A_ROUND),
                 first_time,
                 a_command_of_a_payment,
+                Served::cardano("8.0.11").on(core).microseconds_a_command(&for_app_8),
             ]
         };
-        let rounds: Vec<[f64; 4]> = (0..ROUNDS).map(round).collect();
+        let rounds: Vec<[f64; 5]> = (0..ROUNDS).map(round).collect();
         println!(
             "{placement}: the echo takes {:.1} µs",
             median(rounds.iter().map(|round| round[0]).collect())
         );
         println!("  an account export         {:.2} times that", ratio(&rounds, 1));
         println!("  the first time it is made {:.2} times that", ratio(&rounds, 2));
-        println!(
-            "  a payment                 {:.2} times its {} round trips",
-            ratio(&rounds, 3),
-            usual.len()
-        );
+        for (figure, name, frames) in [(3, "a payment", &usual), (4, "a payment on app 8", &for_app_8)] {
+            println!("  {name:<25} {:.2} times its {} round trips", ratio(&rounds, figure), frames.len());
+        }
     }
 
     emulator = emulator.on(0);
