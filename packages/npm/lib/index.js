@@ -1,5 +1,6 @@
 // The devices and their controls, which types.d.ts describes. This is CommonJS so that Jest can load it.
 
+const { debuggerAddress } = require("./browser.js");
 const { commandPath } = require("./command.js");
 const { Controls } = require("./controls.js");
 const { retainCourier } = require("./courier.js");
@@ -71,6 +72,11 @@ function ledger(running, controls) {
   return {
     ...device(running, controls),
     transport: () => openTransport(running.host, running.apduPort),
+    attachBrowser: async (browser, options) => {
+      const body = { ...checked("attachBrowser", options, { granted: SWITCH }), debugger: await debuggerAddress(browser) };
+      return controls.request("POST", "browser", { body });
+    },
+    detachBrowser: () => controls.request("DELETE", "browser"),
 
     approve: async (options) => controls.answer("call/approve", checked("approve", options, WAIT)),
     reject: async (/** @type {unknown[]} */ ...given) => controls.answer("call/reject", rejection("reject", given, WAIT)),

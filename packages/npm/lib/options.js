@@ -18,7 +18,8 @@ const DEVICE = {
   allowHost: TEXTS,
   trace: SWITCH,
 };
-const LEDGER = { ...DEVICE, review: TEXT, expert: SWITCH, blindSigning: SWITCH, appVersion: TEXT };
+const BROWSER = { browser: TEXT, granted: SWITCH };
+const LEDGER = { ...DEVICE, ...BROWSER, review: TEXT, expert: SWITCH, blindSigning: SWITCH, appVersion: TEXT };
 const CARD = { ...DEVICE, vpcd: ["boolean", "string"], blank: SWITCH, state: TEXT };
 
 /** @param {unknown} value @returns {string} */

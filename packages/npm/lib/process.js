@@ -37,7 +37,7 @@ function inOurWords(said) {
     .replace(/\n+(Usage:|For more information).*/s, "")
     .replace(/^error: /m, "")
     .replace(/ for '<WALLET>'/, " for the device")
-    .replace(/(?<![\w-])'?--([a-z][a-z0-9-]*)(?: \[?<[^>]+>\]?)?'?/g, option)
+    .replace(/(?<![\w-])'?--(?!remote-)([a-z][a-z0-9-]*)(?: \[?<[^>]+>\]?)?'?/g, option)
     .trim();
 }
 

@@ -37,7 +37,17 @@ export interface LedgerOptions extends Options {
   /** For Cardano app 8. */
   blindSigning?: boolean;
   appVersion?: string;
+  /** The address of a browser's debugger, to attach to at the start. See `attachBrowser`. */
+  browser?: string;
+  granted?: boolean;
 }
+
+/** A Chromium on this machine: the address of its debugger, a Puppeteer browser or a Selenium driver. */
+export type Browser =
+  | string
+  | { href: string }
+  | { wsEndpoint(): string }
+  | { getCapabilities(): PromiseLike<{ get(name: string): any }> };
 
 export interface CardOptions extends Options {
   /** Sits in pcscd's virtual reader, at its usual address or at this `HOST:PORT`. */
@@ -82,6 +92,14 @@ export interface Ahead {
 export interface Ledger extends Device<LedgerState> {
   /** Opens a connection that Ledger's app clients take as they would one over USB. */
   transport(): Promise<Transport>;
+  /**
+   * Has every site and extension of `browser` find this device on WebHID and WebUSB, in place of any browser before.
+   * With `granted` they need not call `requestDevice` first. With Playwright, launch with
+   * `args: ["--remote-debugging-port=9222"]` and give `"localhost:9222"`.
+   */
+  attachBrowser(browser: Browser, options?: { granted?: boolean }): Promise<LedgerState>;
+  /** To the browser's open pages, this is an unplugging. */
+  detachBrowser(): Promise<LedgerState>;
 
   /** Approves every screen of the open call, or else of the next, and gives it once it has ended. */
   approve(options?: Wait): Promise<Call>;
@@ -200,6 +218,7 @@ export interface LedgerState {
   /** The answers that no call has used up yet. */
   answers: { answer: "approve" | "reject"; title?: string }[];
   faults: Fault[];
+  browser: { debugger: string; product: string; granted: boolean } | null;
 }
 
 export interface CardState {

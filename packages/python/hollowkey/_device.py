@@ -37,7 +37,7 @@ def _in_our_words(complaint: str) -> str:
     """The command's complaint, with the arguments that the caller typed in place of its flags."""
     complaint = re.sub(r"\n+(Usage:|For more information).*", "", complaint, flags=re.DOTALL)
     complaint = complaint.replace("error: ", "", 1).replace(" for '<WALLET>'", " for `app`")
-    flag = r"(?<![\w-])'?--([a-z][a-z0-9-]*)(?: \[?<[^>]+>\]?)?'?"
+    flag = r"(?<![\w-])'?--(?!remote-)([a-z][a-z0-9-]*)(?: \[?<[^>]+>\]?)?'?"
     return re.sub(flag, lambda found: f"`{found[1].replace('-', '_')}`", complaint)
 
 

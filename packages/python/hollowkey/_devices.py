@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal, cast
 
+from ._browser import Browser, debugger_address
 from ._device import Device
 from ._process import Error
 from ._replies import App, Call, CardState, Comparison, LedgerState, PastReview, Review, ReviewMode
@@ -38,6 +39,8 @@ class Ledger(Device[LedgerState]):
         expert: bool = False,
         blind_signing: bool = False,
         app_version: str | None = None,
+        browser: Browser | None = None,
+        granted: bool = False,
         apdu_port: int = 0,
         api_port: int = 0,
         listen: str | None = None,
@@ -48,7 +51,8 @@ class Ledger(Device[LedgerState]):
         serving = {"apdu_port": apdu_port, "api_port": api_port, "listen": listen, "trace": trace}
         guests = {"allow_origin": allow_origin, "allow_host": allow_host}
         settings = {"review": review, "expert": expert, "blind_signing": blind_signing, "app_version": app_version}
-        super().__init__(app, seed, {"passphrase": passphrase, **settings, **serving, **guests})
+        browsing = {"browser": None if browser is None else debugger_address(browser), "granted": granted}
+        super().__init__(app, seed, {"passphrase": passphrase, **settings, **serving, **guests, **browsing})
 
     def close(self) -> None:
         """Stops the device, and raises `Error` if an answer was not met and no method has said so yet."""
@@ -60,6 +64,19 @@ class Ledger(Device[LedgerState]):
                 unmet = self._take_unmet_answers()
         super().close()
         _fail_for(unmet)
+
+    def attach_browser(self, browser: Browser, *, granted: bool = False) -> LedgerState:
+        """Has every site and extension of a Chromium find this device on WebHID and WebUSB.
+
+        `browser` is a Selenium driver or a debugger's address, and takes the place of any before it. With `granted`
+        its sites need not call `requestDevice` first. With Playwright, launch with
+        `args=["--remote-debugging-port=9222"]` and give `"localhost:9222"`.
+        """
+        return self._control("browser", debugger=debugger_address(browser), granted=granted)
+
+    def detach_browser(self) -> LedgerState:
+        """To the browser's open pages, this is an unplugging."""
+        return cast(LedgerState, self._request("DELETE", "/hollowkey/browser"))
 
     def will_approve(self, *, queue: bool = False) -> LedgerState:
         """Has every screen of the open call, or else of the next, approved. It does not wait.

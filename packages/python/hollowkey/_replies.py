@@ -67,6 +67,12 @@ class Exchange(TypedDict):
     pending: bool
 
 
+class AttachedBrowser(TypedDict):
+    debugger: str
+    product: str
+    granted: bool
+
+
 class LedgerState(TypedDict):
     device: Literal["ledger"]
     app: str
@@ -82,6 +88,7 @@ class LedgerState(TypedDict):
     screen: list[str]
     answers: list[PendingAnswer]
     faults: list[dict[str, Any]]
+    browser: AttachedBrowser | None
 
 
 class CardState(TypedDict):
