@@ -8,6 +8,7 @@ use zeroize::Zeroizing;
 
 use self::log::{Direction, Message};
 use crate::apdu::Reply;
+use crate::cardano::Upload;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::input;
 use crate::cli::terminal::console;
@@ -42,10 +43,11 @@ pub fn run(args: &Args) -> Result<()> {
 /// Prints in pieces, since the words are many times longer than the hex, and prints nothing for a
 /// text with a fault. The bytes are never printed back, since a pasted log may hold a PIN.
 pub fn decode(wallet: Wallet, text: &str, mut print: impl FnMut(&str) -> Result<()>) -> Result<()> {
-    let (mut output, mut unanswered) = (String::new(), None);
+    let (mut output, mut unanswered, mut upload) = (String::new(), None, Upload::default());
     for_each_message(text, |direction, bytes| {
         if direction == Direction::Command {
             output += &format!("=> {}\n", wallet.narrate(&bytes, None).command);
+            output.extend(upload.follow(&bytes).iter().map(|item| format!("   {item}\n")));
             unanswered = Some(bytes);
         } else {
             let (command, reply) = (unanswered.take().unwrap_or_default(), Reply::from_bytes(&bytes));

@@ -92,9 +92,8 @@ impl Presenter<'_, '_> {
                 self.turn.show("at the start of epoch", epoch.to_string());
                 ("Confirm", "pool retirement")
             }
-            #[allow(unreachable_patterns)]
-            // The parser refuses the combined certificates.
-            _ => return,
+            // The parser refuses these.
+            Combined { .. } => return,
         };
         self.turn.ask(title, body);
     }
