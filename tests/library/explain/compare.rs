@@ -1,8 +1,11 @@
 //! `cardano::compare`: each kind of difference, and what it cannot read.
 
-use hollowkey::cardano::{CompareError, Comparison, compare};
+use hollowkey::Seed;
+use hollowkey::cardano::{self, CompareError, Comparison, compare};
+use hollowkey::ledger::Device;
 
-use super::notation::{alternatives, bytes};
+use super::cardano_remedies::commands;
+use super::notation::{alternatives, bytes, call};
 
 const INPUTS: &str = "00 81 82411100";
 const FEE: &str = "02 0a";
@@ -32,6 +35,51 @@ fn each_kind_of_difference_has_its_place_both_sides_and_advice() {
         }
     }
     assert!(wrong.is_empty(), "{wrong}");
+}
+
+#[test]
+fn advice_on_what_to_send_makes_the_bodies_the_same() {
+    // Where the start message has the option to tag sets, and the flag for the network id.
+    const TAGS: usize = 12;
+    const NETWORK_ID: usize = 23;
+    let mut device = Device::new(cardano::app(&Seed::for_tests()));
+    let mut verdict = |request: &str, (offset, byte): (usize, u8), wallet: &str| {
+        let mut commands = commands(request);
+        commands[0][offset] = byte;
+        let wallet = bytes(&wallet.replace("INPUT", "825820 3b*32 00"));
+        match compare(&call(&mut device, &commands).hashed.unwrap(), &wallet).unwrap() {
+            Comparison::Same => "same".into(),
+            Comparison::Different(text) => text,
+        }
+    };
+    let (signer, body) = ("tx 03: 0e00 01 aa*28", "a4 00 A 81 INPUT 0180 0201 0e B 81 581c aa*28");
+    let mut with_tags = |inputs: &str, signers: &str| {
+        [0, 1].map(|tags| verdict(signer, (TAGS, tags), &body.replace('A', inputs).replace('B', signers)))
+    };
+    assert!(matches!(with_tags("d90102", "d90102"), [off, on] if off.ends_with("to true") && on == "same"));
+    assert!(matches!(with_tags("", ""), [off, on] if off == "same" && on.ends_with("to false")));
+    assert!(
+        with_tags("d90102", "").iter().chain(&with_tags("", "d90102")).all(|text| text.contains("neither"))
+    );
+
+    let with_id = [1, 2].map(|flag| verdict("tx 03:", (NETWORK_ID, flag), "a4 00 81 INPUT 0180 0201 0f01"));
+    assert!(matches!(with_id, [off, on] if off.ends_with("`includeNetworkId` to true") && on == "same"));
+    for (requests, wallet, advice) in [
+        (
+            "tx 03: 0330 <00|01> ADDRESS $2 #0 01 01; 0333",
+            "a3 00 81 INPUT 0181 a2 00581d61 07*28 0102 0201",
+            "as a map",
+        ),
+        (
+            "tx 03: <0200 INPUT|>; 0200 4c*32 #0; <|0200 INPUT>",
+            "a3 00 82 825820 4c*32 00 INPUT 0180 0201",
+            "in the order",
+        ),
+        ("tx 03: <0500 $0|>", "a3 00 81 INPUT 0180 0201", "do not send it"),
+    ] {
+        let [before, after] = alternatives(requests).map(|request| verdict(&request, (TAGS, 0), wallet));
+        assert!(before.contains(advice) && after == "same", "{before}\n{after}");
+    }
 }
 
 #[test]

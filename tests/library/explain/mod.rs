@@ -4,3 +4,4 @@ pub mod cardano_remedies;
 mod compare;
 mod fio_remedies;
 pub mod notation;
+mod recorded;
