@@ -142,6 +142,25 @@ fn the_command_needs_no_seed_and_the_devices_hash_proves_its_answer() {
 }
 
 #[test]
+fn app_8_is_compared_in_the_same_ways() {
+    // One input, and 2 ADA to the first enterprise address.
+    let start = "d72110002d0000000000000000012d964a090300010001010000000001010000010000000001010100000000010100000054";
+    let body = concat!(
+        "d721120054111111111111111111111111111111111111111111111111111111111111111100000000",
+        "0026020601058000073c800007178000000000000000000000001100000000001e848000010100000000000000029810",
+    );
+    let case = json!({ "app": "cardano", "commands": [start, body] });
+    let (emulator, exchanges) = converse(&case, &format!("--app-version 8.0.11 {OTHER_SEED}"));
+    let hashed = emulator.get("/hollowkey/call")["hashed"].as_str().unwrap().to_string();
+    compare(&log(&exchanges), &hashed).ok();
+
+    let tagged = format!("a300d90102{}", &hashed[4..]);
+    let answer = emulator.post("/hollowkey/call/compare", json!({ "hex": tagged }));
+    assert!(answer["difference"].as_str().unwrap().starts_with("inputs: the wallet has tag 258"));
+    assert_eq!(compare(&log(&exchanges), &tagged).stdout.trim_end(), answer["difference"]);
+}
+
+#[test]
 fn the_command_reads_recordings_and_files_and_picks_a_transaction() {
     let folder = tempfile::tempdir().unwrap();
     let (payment, other) = (case("same-payment"), case("fee-in-eight-bytes"));
@@ -161,6 +180,7 @@ fn the_command_reads_recordings_and_files_and_picks_a_transaction() {
         ("refused.log", log(&first).replace("00000039011e", "00000039001e")),
         ("keys.log", format!("=> {VERSION}\n")),
         ("tx.raw", json!({ "type": "Unwitnessed Tx ConwayEra", "cborHex": payment["wallet"] }).to_string()),
+        ("edited.raw", format!("{{\n\"cborHex\": {},\n}}", payment["wallet"])),
         ("tx.hex", format!("0x{}\r\n", payment["wallet"].as_str().unwrap())),
     ];
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
@@ -175,5 +195,6 @@ fn the_command_reads_recordings_and_files_and_picks_a_transaction() {
     compare("refused.log tx.hex").fails(2, "output 1: the address is on network 0");
     compare("keys.log tx.hex").fails(2, "no Cardano transaction starts");
     compare("talk.jsonl keys.log").fails(2, "not whole bytes of hex");
+    compare("talk.jsonl edited.raw").fails(2, "line 3 is not JSON");
     compare("- -").fails(2, "only one of the two");
 }

@@ -17,8 +17,9 @@ const MAX_TRIES: usize = 50_000;
 /// How much may be hashed in all.
 const MAX_HASHED: usize = 1 << 28;
 
-pub fn transaction_id(body: &[u8]) -> [u8; 32] {
-    Blake2b256::digest(body).into()
+/// Of a body, or of a whole transaction.
+pub fn transaction_id(wallet: &[u8]) -> Result<[u8; 32], CompareError> {
+    Ok(Blake2b256::digest(sides::wallet(wallet)?.raw).into())
 }
 
 pub struct StandIns {
@@ -78,7 +79,8 @@ impl StandIns {
     /// The body that has this id, if the wallet's strings make one.
     pub fn proven(&self, id: &[u8]) -> Option<Vec<u8>> {
         let (mut body, mut tries) = (self.body.clone(), MAX_TRIES.min(MAX_HASHED / self.body.len().max(1)));
-        self.search(&mut body, &mut Vec::new(), id, &mut tries).then_some(body)
+        let is_from_its_seed = Blake2b256::digest(&body)[..] == *id;
+        (is_from_its_seed || self.search(&mut body, &mut Vec::new(), id, &mut tries)).then_some(body)
     }
 
     fn search<'a>(
@@ -90,7 +92,7 @@ impl StandIns {
     ) -> bool {
         let Some(left) = tries.checked_sub(1) else { return false };
         *tries = left;
-        let Some(next) = self.derived.get(chosen.len()) else { return transaction_id(body) == id };
+        let Some(next) = self.derived.get(chosen.len()) else { return Blake2b256::digest(body)[..] == *id };
         let Offers { likely, unlikely } = &self.offers[&next.stand_in.len()];
         likely.iter().chain(unlikely).any(|string| {
             if chosen.contains(&&string[..]) {

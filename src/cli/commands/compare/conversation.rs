@@ -75,27 +75,31 @@ impl Signing {
         for number in 0..SEEDS {
             let seed = if number == 0 { Seed::for_tests() } else { Seed::from_bytes(&[number; 32])? };
             let call = self.call_with(&seed);
+            if call.hashed_omitted > 0 {
+                let limit = Call::MAX_HASHED;
+                return Err(Failure::input(format!(
+                    "the body is over the limit of {limit} bytes; compare a smaller one"
+                )));
+            }
             if let Some(cause) = &call.cause {
-                let cause = with_remedy(cause, call.remedy.as_deref());
-                refusal.get_or_insert(format!(
-                    "the app refuses this transaction, and so gives no hash: {cause}"
-                ));
+                refusal.get_or_insert(with_remedy(cause, call.remedy.as_deref()));
                 continue;
             }
             if !self.is_confirmed() {
                 return Err(Failure::input("the conversation ends before the confirmation; log all of it"));
             }
-            let body = call.hashed.ok_or_else(|| {
-                Failure::input(format!(
-                    "the body is over the limit of {} bytes; compare a smaller one",
-                    Call::MAX_HASHED
-                ))
-            })?;
+            let body = call.hashed.unwrap_or_default();
             if let Some(first) = first.replace(body.clone()) {
                 return Ok([first, body]);
             }
         }
-        Err(Failure::input(refusal.unwrap_or_default()))
+        let problem = match self.id {
+            None => "the app refuses this transaction, and so gives no hash",
+            Some(_) => {
+                "the device's hash is not the wallet's, but where cannot be said, as the virtual app refuses it"
+            }
+        };
+        Err(Failure::input(refusal.unwrap_or_default()).within(problem))
     }
 
     fn call_with(&self, seed: &Seed) -> Call {

@@ -57,13 +57,12 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn judge(signing: &Signing, wallet: &[u8]) -> Result<Comparison> {
+    if signing.id.as_deref() == Some(&transaction_id(wallet)?) {
+        return Ok(Comparison::Same);
+    }
     let [body, twin] = signing.bodies()?;
     let stand_ins = StandIns::new([&body, &twin], wallet)?;
-    let proven = signing.id.as_ref().and_then(|id| match transaction_id(&body) == id[..] {
-        true => Some(body.clone()),
-        false => stand_ins.proven(id),
-    });
-    if let Some(hashed) = proven {
+    if let Some(hashed) = signing.id.as_ref().and_then(|id| stand_ins.proven(id)) {
         return Ok(cardano::compare(&hashed, wallet)?);
     }
     let (places, found) = (&stand_ins.places, cardano::compare(&stand_ins.likeliest(), wallet)?);
@@ -74,7 +73,7 @@ fn judge(signing: &Signing, wallet: &[u8]) -> Result<Comparison> {
              ({places}); include the reply to the confirmation"
         ),
         (Some(_), false) => format!(
-            "the device's hash shows that something which it derives from a path is not what the wallet has \
+            "the wallet's values do not give the device's hash, in place of those that it derives from paths \
              ({places}); check those paths, and that both sides have the same seed and passphrase"
         ),
         (Some(_), true) => "the device's hash is not the one that these commands give here; check that the \
@@ -108,14 +107,16 @@ fn read_transaction(argument: &Path) -> Result<Vec<u8>> {
             enveloped.push(hex_in(digits));
         }
     });
-    match (walked, enveloped.len()) {
-        (Ok(()), 1) => enveloped.remove(0),
-        (Ok(()), 2..) => {
-            return Err(Failure::input(format!("{} has several transactions; keep one", argument.display())));
+    let problem = match (walked, enveloped.len()) {
+        (Ok(()), 1) if let Some(bytes) = enveloped.remove(0) => return Ok(bytes),
+        (Ok(()), 2..) => "it has several transactions; keep one".into(),
+        (Err(line), _) if text.contains("cborHex") => {
+            format!("line {line} is not JSON; give cardano-cli's file as it was written, or only the hex")
         }
-        _ => hex_in(&text),
-    }
-    .ok_or_else(|| Failure::input(format!("{} {problem}", argument.display())))
+        _ if let Some(bytes) = hex_in(&text) => return Ok(bytes),
+        _ => format!("it {problem}"),
+    };
+    Err(Failure::input(problem).within(argument.display()))
 }
 
 impl From<CompareError> for Failure {
