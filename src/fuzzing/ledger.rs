@@ -59,7 +59,8 @@ fn send(device: &mut Device, command: &[u8], is_waiting: &mut bool) {
         Some(Outcome::Reply(reply)) => {
             assert!(reply.status == Status::OK || reply.data.is_empty());
             let words = device.narrate(command, Some(&reply));
-            let text = [&words.command, &words.reply, device.cause().unwrap_or_default()].concat();
+            let unaided = cardano::narrate(command, Some(&reply)).command;
+            let text = [&words.command, &words.reply, &unaided, device.cause().unwrap_or_default()].concat();
             assert!(!words.reply.is_empty() && !text.contains(char::is_control), "{text:?}");
         }
         Some(_) => {}
@@ -207,9 +208,22 @@ pub fn ledger_hosts(input: &[u8]) {
 #[test]
 fn an_undamaged_recording_reaches_a_signature() {
     let first_fio_case = [1, 0, 0, 0];
-    let (app, commands) = recorded::conversation(&mut Script(&first_fio_case));
+    let (app, commands) = recorded::conversation(&mut Script(&first_fio_case), false);
     let mut device = device(&mut Script(&[]));
     assert!(device.open_app(app));
     commands.iter().for_each(|command| send(&mut device, command, &mut false));
     assert!(device.call().unwrap().body_of("Sign with").is_some());
+}
+
+#[test]
+fn an_undamaged_case_of_app_8_is_completed() {
+    let first_cardano_case = [0; 4];
+    let (_, commands) = recorded::conversation(&mut Script(&first_cardano_case), true);
+    if commands.is_empty() {
+        // The published package lacks the cases, and reading them has said so.
+        return;
+    }
+    let mut device = device(&mut Script(&[1]));
+    commands.iter().for_each(|command| send(&mut device, command, &mut false));
+    assert!(device.call().unwrap().body_of("Confirm hash").is_some());
 }
