@@ -39,6 +39,7 @@ fn main() {
     }
     println!("This processor has {}AVX-512 IFMA.", if has_ifma() { "" } else { "no " });
     CASES.iter().for_each(compare);
+    read_long_files();
 }
 
 fn has_ifma() -> bool {
@@ -140,6 +141,29 @@ fn compare(case: &Case) {
     for keys in [1_000_000, 10_000_000] {
         println!("  peak, {keys:>8} keys  {}", mebibytes(peak_memory(&mut ours(keys, &["--threads=2"]))));
     }
+}
+
+/// A file of Cardano accounts as `export` writes it, of which the last is picked.
+fn read_long_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let rows: Vec<_> = (cardano_keys(0).zip(0..))
+        .map(|(key, account): (_, u32)| {
+            let prefix = bitcoin::bech32::Hrp::parse("acct_xvk").unwrap();
+            let encoded =
+                bitcoin::bech32::encode::<bitcoin::bech32::Bech32>(prefix, &[key, key].concat()).unwrap();
+            let (path, key) = (format!("m/1852'/1815'/{account}'"), hex::encode(key));
+            serde_json::json!({"path": path, "public_key": key, "chain_code": key, "encoded": encoded})
+        })
+        .collect();
+    let [tenth, whole] = [rows.len() / 10, rows.len()].map(|count| {
+        let file = folder.path().join(format!("{count}.json"));
+        std::fs::write(&file, serde_json::to_string_pretty(&rows[..count]).unwrap()).unwrap();
+        let mut command = hollowkey();
+        command.arg("derive").arg(file).args(["--pick", &count.to_string()]);
+        median((0..ROUNDS).map(|_| seconds(&mut command)).collect())
+    });
+    println!("A file of {KEYS} Cardano keys, median of {ROUNDS}");
+    println!("  read and checked     {whole:.2} s, {:.1} times a tenth of it", whole / tenth);
 }
 
 fn seconds(command: &mut Command) -> f64 {

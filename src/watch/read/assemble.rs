@@ -11,7 +11,7 @@ use super::{encoded, vocabulary};
 use crate::keys::text::from_hex;
 use crate::keys::{DerivationPath, HARDENED};
 use crate::watch::KeyError;
-use crate::watch::claim::{Claim, Class, Script};
+use crate::watch::claim::{Claim, Class, Coin, Script};
 use crate::watch::facts::{Facts, Reach, add_once};
 use crate::watch::found::{Entry, Found};
 use crate::watch::witness::Standing;
@@ -36,6 +36,7 @@ pub struct Setting {
 pub struct Remainder {
     pub claims: Vec<Claim>,
     pub unread: Option<String>,
+    pub unknown_chain: Option<String>,
     /// It has an address or a loose key, so that what it says is said of those.
     pub is_of_an_address: bool,
 }
@@ -74,19 +75,19 @@ pub fn assemble(mut record: Record, setting: &Setting, entries: &mut Entries) ->
         let witness = &mut entries.witnesses[*number];
         witness.path = path_of(name, &record);
         is_of_an_address |= matches!(witness.standing, Standing::Bare | Standing::Own);
-        let is_by_a_key = has_wallet_key || item < addresses && (setting.has_keys || !keys.is_empty());
+        let is_by_a_key = has_wallet_key || item < addresses && setting.has_keys;
         if witness.standing == Standing::Bare && (is_by_a_key || !record.paths.is_empty()) {
             witness.standing = Standing::Own;
         }
-        if witness.standing == Standing::Bare && keys.is_empty() {
+        if witness.standing == Standing::Bare && (keys.is_empty() || item < addresses) {
             record.unread.get_or_insert_with(|| name.shown.clone());
         }
     }
 
-    let Record { mut claims, paths, unread, .. } = record;
+    let Record { mut claims, paths, unread, unknown_chain, .. } = record;
     claims.extend(paths.into_iter().filter(|_| keys.is_empty()).map(|(_, path)| Claim::Path(path)));
     keys.into_iter().for_each(|key| entries.push(key.entry, key.place));
-    Ok(Remainder { claims, unread, is_of_an_address })
+    Ok(Remainder { claims, unread, unknown_chain, is_of_an_address })
 }
 
 /// Hex has no checksum, so where an encoded form is beside it, the two must agree.
@@ -120,6 +121,15 @@ fn read_keys(record: &mut Record, setting: &Setting, entries: &mut Entries) -> R
         }
     }
 
+    // Groestlcoin's and Decred's keys have checksums of their own.
+    if record.claims.iter().any(|claim| matches!(claim, Claim::Coin(Coin::Other(_)))) {
+        let damaged = keys.iter_mut().filter(|key| matches!(key.entry, Err(KeyError::Checksum)));
+        damaged.for_each(|key| key.entry = Err(KeyError::UnknownVersion));
+    }
+    // The leaf of an account that cannot be read does not stand in for it.
+    if keys.iter().any(|key| matches!(key.entry, Err(KeyError::UnknownVersion))) {
+        keys.retain(|key| !key.entry.as_ref().is_ok_and(Found::is_loose));
+    }
     // What is no key keeps a place only where it stands for the record's key.
     let has_key = keys.iter().any(|key| key.entry.is_ok()) || entries.has_wallet_key_since(setting.inside);
     keys.retain(|key| match key.entry {

@@ -18,6 +18,8 @@ use crate::watch::{KeyError, Kind, Network};
 pub const LONGEST_KEY: usize = 1024;
 /// Shorter than any key or address, even one that is wrapped, and longer than any word.
 const LONG_RUN: usize = 25;
+/// In Base58.
+const ADDRESS_LENGTHS: std::ops::RangeInclusive<usize> = 33..=35;
 const SHORTEST_MNEMONIC: usize = 12;
 /// SLIP-132's Ypub, Zpub, Upub and Vpub.
 const MULTISIG_VERSIONS: [(u32, Network); 4] = [
@@ -39,7 +41,12 @@ pub fn read(text: &str) -> Result<Found, KeyError> {
     let lower = Zeroizing::new(joined.to_lowercase());
     let prefix = lower.split_once('1').map_or("", |(prefix, _)| prefix);
     match prefix.rsplit_once('_') {
-        _ if lower.get(1..4) == Some("prv") || lower.starts_with("hex:") => Err(KeyError::Private),
+        // An address may start so by chance.
+        _ if lower.get(1..4) == Some("prv") && !ADDRESS_LENGTHS.contains(&lower.len())
+            || lower.starts_with("hex:") =>
+        {
+            Err(KeyError::Private)
+        }
         Some((_, "sk" | "xsk")) => Err(KeyError::Private),
         Some(("kes", "vk")) => Err(KeyError::NoAddresses),
         Some((name, form @ ("vk" | "xvk"))) => {
@@ -127,7 +134,11 @@ fn from_base58(text: &str) -> Result<Found, KeyError> {
         Some((fields.u32()?, fields.byte()?, fields.u32()?, fields.u32()?, fields.take(32)?, fields.rest()))
     };
     match (read(), &bytes[..]) {
-        (Some((.., [0, ..])), _) | (None, [0x80 | 0xef, ..]) => Err(KeyError::Private),
+        (Some((.., [0, secret @ ..])), _) | (None, [0x80 | 0xef, secret @ ..])
+            if matches!(secret.len(), 32 | 33) =>
+        {
+            Err(KeyError::Private)
+        }
         (Some((version, depth, parent, index, chain_code, point)), _) if point.len() == 33 => {
             let facts = of_version(version).ok_or(KeyError::UnknownVersion)?;
             if depth == 0 && (parent, index) != (0, 0) {

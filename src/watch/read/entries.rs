@@ -141,6 +141,10 @@ impl Entries {
     pub fn finish(mut self, if_empty: KeyError) -> Result<Contents, KeyError> {
         use KeyError::{Checksum, Descriptor, DescriptorChecksum, InvalidMaster};
         self.sightings.sort_by_key(|sighting| sighting.place);
+        // With no account in sight, an address is that of the key that is there.
+        if self.wallet_keys == 0 {
+            self.own_since(Mark::default());
+        }
         let failures = || self.sightings.iter().filter_map(|sighting| sighting.entry.as_ref().err().copied());
         // Damage spoils the whole input.
         let is_damage =

@@ -188,15 +188,17 @@ impl Reader {
             may_have_master: true,
         };
         let (inner_end, label) = (self.entries.sightings.len(), object.record.label.take());
+        // Here a label counts as unread instead, since known wallets' are harmless.
         object.record.mentions.clear();
         object.record.label_claims.extend(object.has_cosigners.then_some(Claim::Multisig));
-        let unknown_chain = object.record.unknown_chain.take();
+
         let is_script_named = !object.record.label_claims.is_empty();
         let own = assemble(object.record, &setting, &mut self.entries)?;
 
         let layout = object.marks.layout();
         let unread = own.unread.or(label.filter(|_| !is_script_named)).or(object.offered.unread);
-        let unread = unknown_chain.or(unread.filter(|_| layout.is_none()));
+        let unknown_chain = own.unknown_chain.or(object.offered.unknown_chain);
+        let unread = unknown_chain.clone().or(unread.filter(|_| layout.is_none()));
         let of_name = (!name.is_understood()).then(|| name.shown.clone());
         if !own.claims.is_empty() {
             let inner = self.entries.keys_in(start.sighting..inner_end);
@@ -231,6 +233,7 @@ impl Reader {
                 let loose = (count > 0).then(|| name.shown.clone()).filter(|_| !self.outer.is_empty());
                 offered.unread = offered.unread.take().or(unread).or(loose);
                 if count == 0 && !own.is_of_an_address {
+                    offered.unknown_chain = offered.unknown_chain.take().or(unknown_chain);
                     let further_in = object.offered.claims.iter();
                     let further_in =
                         further_in.filter(|far| !own.claims.iter().any(|near| near.is_like(far)));

@@ -117,12 +117,12 @@ const OWN: [&str; 15] = [
 ];
 /// Singular: a final s is dropped first.
 #[rustfmt::skip]
-const FOREIGN: [&str; 47] = [
+const FOREIGN: [&str; 48] = [
     "contact", "payee", "payer", "recipient", "receiver", "sender", "beneficiary", "counterparty", "customer",
     "supplier", "vendor", "friend", "peer", "book", "addressbook", "whitelist", "allowlist", "history", "transaction",
     "tx", "txi", "txo", "vin", "vout", "input", "output", "operation", "label", "invoice", "to", "from", "send", "sent",
     "destination", "payout", "withdrawal", "withdraw", "refund", "donation", "donate", "fee", "contract", "token",
-    "exchange", "channel", "sweep", "forward",
+    "exchange", "channel", "sweep", "forward", "psbt",
 ];
 
 pub struct Name {

@@ -109,6 +109,8 @@ fn a_key_that_does_not_give_the_files_own_address_is_refused() {
         json!({"zpub": key, "address": script.to_string()}).to_string(),
         json!({"zpub": key, "address": FIRST_SEGWIT.replace("cr8", "cr9")}).to_string(),
         json!({"zpub": key, "publicKey": xpub("0/0").public_key.to_string()}).to_string(),
+        json!({"path": "m/84'/0'/0'/0/0", "pubkey": xpub("0/0").public_key.to_string(), "address": other})
+            .to_string(),
         json!({"w": {"zpub": key}, "info": {"firstAddress": other}}).to_string(),
         json!({"zpub": key, "addresses": {"unused": [{"address": other, "path": "m/84'/0'/0'/0/0"}]}})
             .to_string(),
@@ -144,6 +146,19 @@ fn each_key_answers_for_its_own_addresses_only() {
         assert_eq!(of(&json!(rows), "--pick 1").without_doubt().first(), FIRST_SEGWIT);
         of(&json!(rows), "--pick 2").fails(2, "does not give");
     }
+}
+
+#[test]
+fn a_key_far_down_a_long_file_is_checked_against_its_curve_when_it_is_picked() {
+    let good = derive(&account(), "0/0-299 --as key");
+    let lines = good
+        .ok()
+        .lines()
+        .chain([&*format!("02{}", "00".repeat(31))])
+        .map(|key| format!("{key}{}\n", "11".repeat(32)))
+        .collect::<String>();
+    derive(&lines, "--pick 300").ok();
+    derive(&lines, "--pick 301").fails(2, "not a valid public key");
 }
 
 #[test]

@@ -23,6 +23,10 @@ fn each_is_read_without_a_warning() {
             "addresses": {"receiving": [FIRST_SEGWIT], "change": []}, "frozen_addresses": [stranger],
             "channels": {"00": {"remote_config": {"multisig_key": {"pubkey": leaf("1")}}}},
             "txo": {"ab".repeat(32): {&stranger: {"0": [1000, false]}}}}),
+        // Electrum 2.0, with the first address of an account that is not yet in use
+        json!({"master_public_keys": {"x/0'": own}, "seed_version": 11, "accounts": {
+    "0": {"xpub": own, "receiving": [leaf("84h/0h/0h/0/0")]},
+    "1": {"pending": true, "address": stranger, "pubkey": leaf("9h/0/0")}}}),
         // Trust Wallet's old paths
         json!({"crypto": {"ciphertext": "00"}, "activeAccounts": [
             {"address": "0x008AeEda4D805471dF9b2A5B0f38A0C3bCBA786b", "derivationPath": {"indices": [step(44, true), step(60, true), step(0, true), step(0, false), step(0, false)]}},
@@ -59,6 +63,7 @@ fn wasabis_keys_are_told_apart_by_their_fields() {
         derive(&both, "--as p2tr").without_doubt().first(),
         address_on(Regtest, "tr(_)", "86h/0h/0h/0/0")
     );
+    derive(&wasabi(None).replace("RegTest", "K7"), "").warns("`Network`");
     derive(&wasabi(None), "--as p2tr").fails(2, "for p2wpkh");
     let silent = std::fs::read_to_string("tests/wallet-files/wasabi.json").unwrap();
     derive(&silent, "--pick 3").fails(2, "silent-payment key");
@@ -90,4 +95,22 @@ fn btcpays_suffixes_name_the_script() {
     let scheme = format!("2-of-{}-{}", xpub(SEGWIT), xpub("84h/0h/1h"));
     let file = json!({"accountDerivation": scheme, "accountKeySettings": [{"accountKey": xpub(SEGWIT).to_string()}]});
     derive(&file.to_string(), "--as p2wpkh").fails(2, "multisig");
+}
+
+#[test]
+fn other_coins_forms_do_not_spoil_a_trust_wallet_file() {
+    let account = |coin, key: String, leaf: String| json!({"coin": coin, "derivationPath": format!("m/84'/{coin}'/0'/0/0"), "extendedPublicKey": key, "publicKey": leaf});
+    let others = [
+        account(17, zpub("84h/17h/0h")[..110].into(), leaf("84h/17h/0h/0/0")),
+        account(3, with_version(0x02facafd, "84h/3h/0h"), leaf("84h/3h/0h/0/0")),
+        account(2, zpub("84h/2h/0h"), leaf("84h/2h/0h/0/0")),
+    ];
+    let file = |accounts: &[serde_json::Value]| json!({"activeAccounts": accounts, "crypto": {}}).to_string();
+    assert!(!derive(&file(&others), "").fails(2, "other coins'").stderr.contains("--pick"));
+    let own =
+        [account(0, zpub(SEGWIT), leaf("84h/0h/0h/0/0")), account(1815, String::new(), "ab".repeat(128))];
+    assert_eq!(
+        derive(&file(&[&others[..], &own].concat()), "--as p2wpkh").without_doubt().first(),
+        FIRST_SEGWIT
+    );
 }

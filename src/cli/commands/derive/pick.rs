@@ -33,6 +33,12 @@ pub fn pick(document: Document, choice: Option<&str>, request: &Request<'_>) -> 
             Failure::from(KeyError::MultisigWallet).advise("For one cosigner's public keys, add --as key.")
         );
     }
+    if choice.is_none() && request.asked_kind().is_none() && entries.iter().all(is_of_other_coin) {
+        return Err(Failure::input(
+        "all the keys here are other coins', and only Bitcoin, Ethereum, FIO and Cardano addresses are made here; take the addresses from the wallet",
+    )
+    .advise("For one account's public keys, add --as key."));
+    }
     let places_where = |test: &dyn Fn(&Found) -> bool| -> Vec<usize> {
         (0..entries.len()).filter(|&place| entries[place].as_ref().is_ok_and(test)).collect()
     };
@@ -72,6 +78,13 @@ fn is_of_multisig(entry: &Entry) -> bool {
     }
 }
 
+fn is_of_other_coin(entry: &Entry) -> bool {
+    match entry {
+        Ok(found) => matches!(Purpose::of(found).usage, Usage::OtherCoin(_)),
+        Err(error) => *error == KeyError::UnknownVersion,
+    }
+}
+
 fn is_for(found: &Found, kind: Kind) -> bool {
     match Purpose::of(found).usage {
         _ if found.evidence.contradiction().is_some() => false,
@@ -108,6 +121,7 @@ fn describe(entry: &Entry) -> String {
     let found = match entry {
         Ok(found) => found,
         Err(_) if is_of_multisig(entry) => return "a multisig or another script, which is not read".into(),
+        Err(KeyError::UnknownVersion) => return "another coin's key, in a form that is not read".into(),
         Err(_) => return "a key that cannot be used".into(),
     };
     let purpose = Purpose::of(found);
