@@ -27,6 +27,8 @@ pub(super) struct Outbox {
     queued: VecDeque<Message>,
     last_id: i32,
     awaited: HashMap<i32, Option<Session>>,
+    /// The method to send to the same session once an awaited reply has come.
+    sequels: HashMap<i32, &'static str>,
 }
 
 impl Outbox {
@@ -48,6 +50,18 @@ impl Outbox {
         id
     }
 
+    /// Sends `method` once the awaited command `id` has been carried out.
+    pub fn follow_with(&mut self, id: i32, method: &'static str) {
+        self.sequels.insert(id, method);
+    }
+
+    fn handle_reply(&mut self, id: i32) {
+        let session = self.awaited.remove(&id);
+        if let Some((method, session)) = self.sequels.remove(&id).zip(session) {
+            self.send(session.as_deref(), method, json!({}));
+        }
+    }
+
     pub fn is_settled(&self) -> bool {
         self.awaited.is_empty()
     }
@@ -55,6 +69,7 @@ impl Outbox {
     /// For a session that will not reply.
     pub fn give_up_on(&mut self, session: &str) {
         self.awaited.retain(|_, asked| asked.as_deref() != Some(session));
+        self.sequels.retain(|id, _| self.awaited.contains_key(id));
     }
 }
 
@@ -99,7 +114,7 @@ impl DevTools {
             let message = self.socket.next().await.and_then(Result::ok).ok_or(Gone)?;
             if let Some(incoming) = message.to_text().ok().and_then(Incoming::parse) {
                 if let Incoming::Reply(reply) = &incoming {
-                    self.outbox.awaited.remove(&reply.id);
+                    self.outbox.handle_reply(reply.id);
                 }
                 return Ok(incoming);
             }

@@ -14,6 +14,7 @@ use super::bus::{Bus, Sender, Task};
 use super::connect::connect;
 use super::devtools::{DevTools, Gone};
 use super::error::{AttachError, PATIENCE, excerpt};
+use super::injection;
 use super::protocol::{Incoming, Reply};
 use crate::server::hub::{Delivery, Hosted, Hub};
 
@@ -46,7 +47,7 @@ impl<H: Hosted> Link<H> {
             let mut link =
                 Self { hub, devtools, bus, running: None, cable, unplugged_at: None, reboots_seen };
             let id = link.devtools.outbox.send(None, "Browser.getVersion", json!({}));
-            let product = link.reply_to(id).await?.result.and_then(|version| version.product);
+            let product = link.reply_to(id).await?.result.product;
             Ok((link, excerpt(&product.ok_or_else(|| AttachError::no_browser("it gives no version"))?)))
         };
         timeout(PATIENCE, opening).await.map_err(|_| AttachError::Silent)?
@@ -54,8 +55,14 @@ impl<H: Hosted> Link<H> {
 
     /// Ends once later contexts will have the device, and open ones have it or have had their time.
     pub async fn enter(&mut self) -> Result<(), AttachError> {
-        let id = self.bus.targets.discover(&mut self.devtools.outbox);
-        timeout(PATIENCE, self.reply_to(id)).await.map_err(|_| AttachError::Silent)??;
+        let announcing = async {
+            let id = self.devtools.outbox.send(None, "Target.getTargets", json!({}));
+            let existing = self.reply_to(id).await?.result.target_infos;
+            self.bus.targets.note_shared(existing);
+            let id = injection::watch_browser(&mut self.devtools.outbox);
+            self.reply_to(id).await
+        };
+        timeout(PATIENCE, announcing).await.map_err(|_| AttachError::Silent)??;
         self.settle().await.map_err(hung_up)
     }
 

@@ -1,7 +1,7 @@
 //! The served Ledger inside Chromium, on WebHID and WebUSB, by way of the DevTools protocol.
 //!
-//! `address`, `connect` and `devtools` reach the browser. `targets` gets `script/` into each of its
-//! contexts, `bus` answers them as Chromium would, and `link` carries their commands to the hub.
+//! `address`, `connect` and `devtools` reach the browser. `targets` and `injection` get `script/` into each
+//! of its contexts, `bus` answers them as Chromium would, and `link` carries their commands to the hub.
 
 mod access;
 mod address;
@@ -11,6 +11,7 @@ mod bus;
 mod connect;
 mod devtools;
 mod error;
+mod injection;
 mod link;
 mod protocol;
 mod script;

@@ -29,7 +29,8 @@ impl Incoming {
 pub(super) struct Reply {
     pub id: i32,
     pub error: Option<Refusal>,
-    pub result: Option<Version>,
+    #[serde(default)]
+    pub result: Findings,
 }
 
 #[derive(Deserialize)]
@@ -37,16 +38,23 @@ pub(super) struct Refusal {
     pub message: String,
 }
 
-#[derive(Deserialize)]
-pub(super) struct Version {
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub(super) struct Findings {
     pub product: Option<String>,
+    pub target_infos: Vec<TargetInfo>,
 }
 
 #[derive(Deserialize)]
 #[serde(tag = "method", content = "params", rename_all_fields = "camelCase")]
 pub(super) enum Event {
     #[serde(rename = "Target.attachedToTarget")]
-    Attached { session_id: Session, target_info: TargetInfo },
+    Attached {
+        session_id: Session,
+        target_info: TargetInfo,
+        #[serde(default)]
+        waiting_for_debugger: bool,
+    },
     #[serde(rename = "Target.detachedFromTarget")]
     Detached { session_id: Session },
     /// A crash, or the end of a service worker's run.
@@ -55,7 +63,7 @@ pub(super) enum Event {
     #[serde(rename = "Inspector.targetReloadedAfterCrash")]
     Restarted {},
     #[serde(rename = "Debugger.paused")]
-    Paused {},
+    Paused { reason: String },
     #[serde(rename = "Runtime.executionContextCreated")]
     ContextCreated { context: ContextInfo },
     #[serde(rename = "Runtime.executionContextDestroyed")]
@@ -75,6 +83,9 @@ pub(super) struct TargetInfo {
     pub url: String,
     #[serde(default)]
     pub browser_context_id: String,
+    /// Whether any client is.
+    #[serde(default)]
+    pub attached: bool,
 }
 
 #[derive(Clone, Copy, Deserialize, PartialEq, Eq)]

@@ -1,12 +1,13 @@
-//! Finds every page, frame and worker, and gets the script into each before its own code where that can be.
+//! Keeps track of a browser's pages, frames and workers.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::time::Instant;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::allowance::Allowance;
 use super::devtools::Outbox;
+use super::injection::{self, Start};
 use super::protocol::{ContextInfo, Event, Kind, Session, TargetInfo};
 use super::script::{Notice, Script};
 
@@ -31,26 +32,34 @@ struct Target {
     /// That of its own main document, or of its script.
     origin: String,
     contexts: HashMap<i64, (Context, Allowance)>,
-    /// A service worker that another client holds too, and would start before our script is in.
-    is_shared: bool,
+}
+
+impl Target {
+    fn new(mut info: TargetInfo, parent: Option<Session>) -> Self {
+        if info.kind == Kind::ServiceWorker && !info.url.starts_with("chrome-extension://") {
+            info.kind = Kind::Unserved;
+        }
+        let origin = info.url.splitn(4, '/').take(3).collect::<Vec<_>>().join("/");
+        Self { info, parent, origin, contexts: HashMap::new() }
+    }
 }
 
 pub(super) struct Targets {
     script: Script,
     targets: HashMap<Session, Target>,
-    /// The id of the service worker that was last asked back.
-    asked_back: Vec<String>,
+    /// The ids of the targets that another client held when we came.
+    shared: HashSet<String>,
     is_leaving: bool,
 }
 
 impl Targets {
     pub fn new() -> Self {
-        Self { script: Script::new(), targets: HashMap::new(), asked_back: Vec::new(), is_leaving: false }
+        Self { script: Script::new(), targets: HashMap::new(), shared: HashSet::new(), is_leaving: false }
     }
 
-    /// Gives the id of the command whose reply follows the announcement of all that exists.
-    pub fn discover(&self, outbox: &mut Outbox) -> i32 {
-        outbox.send_awaited(None, "Target.setAutoAttach", auto_attach(&["browser", "tab"]))
+    /// Takes the targets as they were before we attached to any.
+    pub fn note_shared(&mut self, existing: Vec<TargetInfo>) {
+        self.shared.extend(existing.into_iter().filter(|info| info.attached).map(|info| info.target_id));
     }
 
     /// Keeps track. If the event is a call of our binding, gives the caller and what it sent.
@@ -61,15 +70,19 @@ impl Targets {
         outbox: &mut Outbox,
     ) -> Option<(Context, String)> {
         match (from, event) {
-            (parent, Event::Attached { session_id, target_info }) => {
-                self.add(session_id, parent, target_info, outbox);
+            (parent, Event::Attached { session_id, target_info, waiting_for_debugger }) => {
+                self.targets.insert(session_id.clone(), Target::new(target_info, parent));
+                self.prepare(
+                    &session_id,
+                    if waiting_for_debugger { Start::Held } else { Start::Underway },
+                    outbox,
+                );
             }
             (_, Event::Detached { session_id }) => self.remove(&session_id, outbox),
             (Some(session), Event::Stopped {}) => self.stopped(&session, outbox),
-            (Some(session), Event::Restarted {}) => self.prepare(&session, outbox),
-            (Some(session), Event::Paused {}) => {
-                self.inject_worker(&session, outbox);
-                outbox.send(Some(&session), "Debugger.disable", json!({}));
+            (Some(session), Event::Restarted {}) => self.prepare(&session, Start::Underway, outbox),
+            (Some(session), Event::Paused { reason }) => {
+                injection::end_pause(&session, &reason, &self.script, outbox)
             }
             (Some(session), Event::ContextCreated { context }) => self.add_context(session, context, outbox),
             (Some(session), Event::ContextDestroyed { execution_context_id }) => {
@@ -85,63 +98,19 @@ impl Targets {
         None
     }
 
-    fn add(&mut self, session: Session, parent: Option<Session>, info: TargetInfo, outbox: &mut Outbox) {
-        let origin = info.url.splitn(4, '/').take(3).collect::<Vec<_>>().join("/");
-        let is_shared = self.asked_back.extract_if(.., |id| *id == info.target_id).count() > 0;
-        self.targets
-            .insert(session.clone(), Target { info, parent, origin, contexts: HashMap::new(), is_shared });
-        if is_shared {
-            break_at_start(&session, outbox);
-        }
-        self.prepare(&session, outbox);
+    fn prepare(&self, session: &str, start: Start, outbox: &mut Outbox) {
+        let target = self.targets.get(session).filter(|_| !self.is_leaving);
+        let kind = target.map_or(Kind::Unserved, |target| target.info.kind);
+        injection::prepare(session, kind, start, &self.script, outbox);
     }
 
-    /// No reply is waited for in between, since a new tab may give none until it is let go.
-    fn prepare(&self, session: &str, outbox: &mut Outbox) {
-        let Some(kind) = self.targets.get(session).map(|target| target.info.kind) else { return };
-        let to = Some(session);
-        if kind != Kind::Unserved && !self.is_leaving {
-            outbox.send(to, "Runtime.enable", json!({}));
-            if kind == Kind::Document {
-                outbox.send(to, "Runtime.addBinding", json!({ "name": self.script.binding }));
-                outbox.send(to, "Page.enable", json!({}));
-                let script = json!({ "source": self.script.source(), "runImmediately": true });
-                outbox.send_awaited(to, "Page.addScriptToEvaluateOnNewDocument", script);
-            } else {
-                self.inject_worker(session, outbox);
-            }
-            // The browser announces service workers itself, and each page would repeat its own.
-            outbox.send_awaited(
-                to,
-                "Target.setAutoAttach",
-                auto_attach(&["browser", "tab", "service_worker"]),
-            );
-        }
-        outbox.send(to, "Runtime.runIfWaitingForDebugger", json!({}));
-    }
-
-    fn inject_worker(&self, session: &str, outbox: &mut Outbox) {
-        outbox.send(Some(session), "Runtime.addBinding", json!({ "name": self.script.binding }));
-        let script = json!({ "expression": self.script.source(), "disableBreaks": true, "silent": true });
-        outbox.send_awaited(Some(session), "Runtime.evaluate", script);
-    }
-
-    /// A service worker that was running when we came is not paused at its next start, unless it is let go
-    /// of and returns as a new target. If another client holds it, it does not return, and asking for it
-    /// back succeeds. A breakpoint then stands in for the pause.
     fn stopped(&mut self, session: &str, outbox: &mut Outbox) {
-        let Some(target) = self.targets.get_mut(session) else { return };
-        target.contexts.clear();
+        let Some(Target { info, contexts, .. }) = self.targets.get_mut(session) else { return };
+        contexts.clear();
         outbox.give_up_on(session);
-        match target.info.kind {
-            Kind::ServiceWorker if target.is_shared => break_at_start(session, outbox),
-            Kind::ServiceWorker => {
-                let id = &target.info.target_id;
-                outbox.send(None, "Target.detachFromTarget", json!({ "sessionId": session }));
-                outbox.send(None, "Target.attachToTarget", json!({ "targetId": id, "flatten": true }));
-                self.asked_back.push(id.clone());
-            }
-            _ => {}
+        // One that another client holds would not return, so it is better to keep the breakpoint.
+        if info.kind == Kind::ServiceWorker && !self.shared.contains(&info.target_id) {
+            injection::renew(session, &info.target_id, outbox);
         }
     }
 
@@ -192,7 +161,7 @@ impl Targets {
     }
 
     pub fn tell(&self, context: &Context, notice: &Notice, outbox: &mut Outbox) {
-        let call = json!({ "expression": self.script.call(notice), "uniqueContextId": context.unique_id, "silent": true });
+        let call = json!({ "expression": self.script.call(notice), "uniqueContextId": context.unique_id, "silent": true, "disableBreaks": true });
         let send = if self.is_leaving { Outbox::send_awaited } else { Outbox::send };
         send(outbox, Some(&context.session), "Runtime.evaluate", call);
     }
@@ -205,16 +174,4 @@ impl Targets {
         }
         self.contexts().for_each(|context| self.tell(context, &Notice::End, outbox));
     }
-}
-
-fn auto_attach(excluded: &[&str]) -> Value {
-    let filter = excluded.iter().map(|kind| json!({ "type": kind, "exclude": true })).chain([json!({})]);
-    let filter: Vec<_> = filter.collect();
-    json!({ "autoAttach": true, "waitForDebuggerOnStart": true, "flatten": true, "filter": filter })
-}
-
-fn break_at_start(session: &str, outbox: &mut Outbox) {
-    outbox.send(Some(session), "Debugger.enable", json!({}));
-    let when = json!({ "instrumentation": "beforeScriptExecution" });
-    outbox.send(Some(session), "Debugger.setInstrumentationBreakpoint", when);
 }

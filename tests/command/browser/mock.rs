@@ -75,7 +75,7 @@ impl Browser {
         let (stream, _) = listener.accept().unwrap();
         stream.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
         let mut browser = Self { socket: tungstenite::accept(stream).unwrap(), binding: Value::Null };
-        browser.serve_until("Browser.getVersion");
+        browser.serve_until("Target.getTargets");
         let page = json!({ "targetId": "T", "type": "page", "url": "" });
         browser.send(json!({ "method": "Target.attachedToTarget", "params": { "sessionId": "S", "targetInfo": page } }));
         browser.binding = browser.serve_until("Runtime.addBinding")["name"].take();
