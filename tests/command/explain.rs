@@ -177,7 +177,7 @@ fn the_command_reads_recordings_and_files_and_picks_a_transaction() {
         ),
         ("two.log", format!("=> {}\n<= 6e04\n{}{}", first[0].0, log(&first), log(&second))),
         ("cut.log", log(&first[..3])),
-        ("refused.log", log(&first).replace("00000039011e", "00000039001e")),
+        ("refused.log", log(&first[..3]).replace("00000039011e", "00000039001e")),
         ("keys.log", format!("=> {VERSION}\n")),
         ("tx.raw", json!({ "type": "Unwitnessed Tx ConwayEra", "cborHex": payment["wallet"] }).to_string()),
         ("edited.raw", format!("{{\n\"cborHex\": {},\n}}", payment["wallet"])),
