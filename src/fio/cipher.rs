@@ -102,7 +102,12 @@ impl<'a> Sealed<'a> {
         // Of the padding, the firmware reads the last byte alone: a defect, kept on purpose.
         let padding = cipher.decrypt_padded::<NoPadding>(&mut plain).ok().and_then(<[u8]>::last).copied();
         let (padding, length) = (usize::from(padding.unwrap_or_default()), plain.len());
-        require!(padding <= length, reset, "the padding claims {padding} of the {length} bytes"; "have the sender pad it by PKCS #7");
+        require!(
+            padding <= length,
+            reset,
+            "the padding claims {padding} of the {length} bytes";
+            "have the sender pad it by PKCS #7"
+        );
         plain.truncate(length - padding);
         Ok(plain)
     }

@@ -24,7 +24,12 @@ impl<'a> Fields<'a> {
         let mut fields = Self::new(data, order);
         let value = read(&mut fields)?;
         let extra = fields.left();
-        require!(extra == 0, bad_data, "the data goes on for {} after its last field", bytes(extra); "leave that out");
+        require!(
+            extra == 0,
+            bad_data,
+            "the data goes on for {} after its last field", bytes(extra);
+            "leave that out"
+        );
         Ok(value)
     }
 

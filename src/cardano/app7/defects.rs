@@ -35,7 +35,12 @@ fn read_hash_as_path(request: &AddressRequest) -> Result<AddressRequest, Stop> {
     };
     let words: Vec<u32> = hash.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
     let spells_stake_key = words[5] == 5 && KeyClass::by_lowest_byte(&words[..5]) == Some(KeyClass::Stake);
-    require!(spells_stake_key, reset, "a reward address had a key hash in place of its stake path"; "give the path of the stake key");
+    require!(
+        spells_stake_key,
+        reset,
+        "a reward address had a key hash in place of its stake path";
+        "give the path of the stake key"
+    );
     Ok(AddressRequest::reward(request.network, Credential::Path(words[..5].into())))
 }
 
@@ -43,7 +48,12 @@ fn read_hash_as_path(request: &AddressRequest) -> Result<AddressRequest, Stop> {
 pub fn address(request: &AddressRequest, key_at: KeyAt<'_>) -> Result<Address, Stop> {
     let slipped =
         matches!((request.kind, &request.staking), (Kind::BaseWithStakeScript, Staking::Pointer(_)));
-    require!(!slipped, reset, "a base address had a pointer in place of its stake script"; "give the stake script's hash");
+    require!(
+        !slipped,
+        reset,
+        "a base address had a pointer in place of its stake script";
+        "give the stake script's hash"
+    );
     Ok(read_hash_as_path(request)?.address(key_at))
 }
 
@@ -62,7 +72,12 @@ pub fn index_must_fit(index: u32, limit: u32) -> Result<(), Stop> {
 }
 
 pub fn inline_datum_must_be_short(size: u32) -> Result<(), Stop> {
-    require!(size < 1024, reset, "the inline datum has {size} bytes, and the app cannot take 1024 or more"; "shorten the datum to 1023 bytes, or give its hash instead");
+    require!(
+        size < 1024,
+        reset,
+        "the inline datum has {size} bytes, and the app cannot take 1024 or more";
+        "shorten the datum to 1023 bytes, or give its hash instead"
+    );
     Ok(())
 }
 

@@ -49,7 +49,12 @@ pub fn key(due: Option<u32>, command: Command<'_>, keys: &mut Keys, turn: &mut T
         }
         (None, None | Some(0)) => (Export::Single, 0),
         (None, Some(more)) => {
-            require!((more as usize) < MAX_BULK, bad_data, "a bulk export has {MAX_BULK} keys at most"; "ask for the rest in another export");
+            require!(
+                (more as usize) < MAX_BULK,
+                bad_data,
+                "a bulk export has {MAX_BULK} keys at most";
+                "ask for the rest in another export"
+            );
             screens::bulk(turn, more + 1);
             (Export::Bulk, more)
         }

@@ -6,7 +6,12 @@ use crate::ledger::{Fields, Stop, require};
 /// A four-byte length of at most `limit`, and that many bytes.
 pub fn sized<'a>(data: &mut Fields<'a>, limit: usize, name: &str) -> Result<&'a [u8], Stop> {
     let length = data.u32(name)? as usize;
-    require!(length <= limit, bad_data, "{name} has {length} bytes, and {limit} is the most"; "shorten it to {limit} bytes");
+    require!(
+        length <= limit,
+        bad_data,
+        "{name} has {length} bytes, and {limit} is the most";
+        "shorten it to {limit} bytes"
+    );
     data.take(length, name)
 }
 

@@ -153,7 +153,12 @@ impl Message {
             Stop::reset("a chunk came after the message was complete")
                 .remedy("announce the message's whole length in the start")
         })?;
-        require!(is_hashed || is_first, reset, "a second chunk came for a message that is not hashed"; "send the start only once");
+        require!(
+            is_hashed || is_first,
+            reset,
+            "a second chunk came for a message that is not hashed";
+            "send the start only once"
+        );
 
         let room = match (is_first, is_ascii) {
             (true, true) => FIRST_TEXT_CHUNK,

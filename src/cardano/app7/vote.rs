@@ -115,7 +115,9 @@ fn answer(open: Option<Vote>, command: Command<'_>, keys: &mut Keys, turn: &mut 
             require!(
                 chunk.len() >= MIN_FIRST_CHUNK,
                 bad_data,
-                "the first chunk needs {MIN_FIRST_CHUNK} bytes or more"; "send {MIN_FIRST_CHUNK} to {MAX_CHUNK} bytes of the vote in the start");
+                "the first chunk needs {MIN_FIRST_CHUNK} bytes or more";
+                "send {MIN_FIRST_CHUNK} to {MAX_CHUNK} bytes of the vote in the start"
+            );
             let vote = take_chunk(Box::default(), total as usize, chunk)?;
             turn.ask("Start new", "vote? (CIP-36)");
             turn.show("Vote plan id", hex::encode(&chunk[..32]));
@@ -142,7 +144,12 @@ fn answer(open: Option<Vote>, command: Command<'_>, keys: &mut Keys, turn: &mut 
 
 fn take_chunk(mut hash: Box<Blake2b256>, due: usize, chunk: &[u8]) -> Result<Vote, Stop> {
     let (size, limit) = (chunk.len(), due.min(MAX_CHUNK));
-    require!(size <= limit, bad_data, "the chunk has {}, and {limit} is the most here", bytes(size); "announce the vote's whole length, and send it in chunks of {MAX_CHUNK} bytes at most");
+    require!(
+        size <= limit,
+        bad_data,
+        "the chunk has {}, and {limit} is the most here", bytes(size);
+        "announce the vote's whole length, and send it in chunks of {MAX_CHUNK} bytes at most"
+    );
     hash.update(chunk);
     Ok(Vote::Streaming { hash, due: due - size })
 }

@@ -108,7 +108,12 @@ fn show(kind: Kind, fields: &[Field<'_>], turn: &mut Turn<'_>) -> Result<(), Sto
     turn.show("Interpreting", format!("the message as {meaning}"));
     for &(title, bytes) in fields.iter().filter(|(title, _)| !UNSHOWN.contains(title)) {
         let mend = if title == MEMO { "leave it out" } else { "fill it in" };
-        require!(!bytes.is_empty(), reset, "`{title}` is empty, which the app cannot show"; "have the sender {mend}");
+        require!(
+            !bytes.is_empty(),
+            reset,
+            "`{title}` is empty, which the app cannot show";
+            "have the sender {mend}"
+        );
         let text = displayable(bytes).ok_or_else(|| {
             Stop::reset(format_args!("`{title}` is not printable ASCII, which is all that the app can show"))
                 .remedy("have the sender write it in printable ASCII")

@@ -69,7 +69,12 @@ fn answer(
     keys: &Keys,
     turn: &mut Turn<'_>,
 ) -> Answered<Decryption> {
-    require!(open.is_some() || command.p1 == P1_UPLOAD, wrong_state, "no message has been uploaded"; "upload it first, with P1 01");
+    require!(
+        open.is_some() || command.p1 == P1_UPLOAD,
+        wrong_state,
+        "no message has been uploaded";
+        "upload it first, with P1 01"
+    );
     match (command.p1, open.unwrap_or(Decryption::Uploading(Vec::new()))) {
         (P1_UPLOAD, _) if command.p2 != 0 => {
             Err(Stop::bad_parameters("an upload has a P2").remedy("send P2 00"))

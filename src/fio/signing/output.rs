@@ -70,7 +70,12 @@ impl Output {
         // The text is lost while the cipher moves on: a defect, kept on purpose.
         if blocks == BLOCKS_THAT_OVERFLOW {
             text.clear();
-            require!(encryption.characters_returned >= encryption.bytes_appended, wrong_state, "{too_long}"; "{shorten}");
+            require!(
+                encryption.characters_returned >= encryption.bytes_appended,
+                wrong_state,
+                "{too_long}";
+                "{shorten}"
+            );
         }
         encryption.characters_returned += text.len();
         Ok(self.release(text))
@@ -88,7 +93,12 @@ impl Output {
         require!(is_reachable, wrong_state, "no section has been opened since encryption began");
         let left = self.sections.pop().ok_or_else(|| Stop::bad_data("no section is open"))?;
         let lack = bytes(left as usize);
-        require!(left == 0, bad_data, "the section is {lack} short of the length that it was opened with"; "{COUNT_AGAIN}");
+        require!(
+            left == 0,
+            bad_data,
+            "the section is {lack} short of the length that it was opened with";
+            "{COUNT_AGAIN}"
+        );
         Ok(())
     }
 

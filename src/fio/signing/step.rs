@@ -73,7 +73,12 @@ impl<'a> Step<'a> {
         let has_fixed = matches!(p1, P1_LITERAL | P1_NOTICE | P1_VALUE | P1_OPEN);
         let has_variable = matches!(p1, P1_BEGIN | P1_VALUE | P1_OPEN | P1_STORE | P1_START_ENCRYPTING);
         require!(has_fixed || fixed.is_empty(), bad_data, "it takes no fixed part");
-        require!(has_variable || variable.is_empty(), bad_data, "it takes no variable part"; "send it with none");
+        require!(
+            has_variable || variable.is_empty(),
+            bad_data,
+            "it takes no variable part";
+            "send it with none"
+        );
 
         Ok(match p1 {
             P1_BEGIN => parse(variable, begin)?,

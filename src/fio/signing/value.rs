@@ -10,6 +10,8 @@ use crate::ledger::{ByteOrder, Fields, Stop, require};
 
 /// Also of a hash or a URL beside it.
 const LONGEST_MEMO: u8 = 126;
+const SEND_OPTIONS: &str =
+    "send 00 for each of the memo, the hash and the URL that is absent, and else 01, a length and the text";
 const SEND_8_BYTES: &str = "send the number in 8 bytes, little-endian";
 
 pub mod format {
@@ -105,7 +107,12 @@ impl Check {
                 let number = self.number(value)?;
                 let cause = format_args!("it is {number}, and must be {low} to {high}");
                 // Only encrypted content has a least length, and a most that can be reached.
-                require!(number >= low, bad_data, "{cause}"; "give the length of the encrypted content's Base64");
+                require!(
+                    number >= low,
+                    bad_data,
+                    "{cause}";
+                    "give the length of the encrypted content's Base64"
+                );
                 let longest = longest_plain_text(high / 4 * 3);
                 require!(
                     number <= high || self.format != format::VARINT,
@@ -142,7 +149,12 @@ impl Check {
             format::VARINT => {
                 let remedy = "send the section's length as one varint";
                 let number = parse(value, varint).map_err(|stop| stop.remedy(remedy))?;
-                require!(number <= u32::MAX.into(), bad_data, "the varint {number} has over 32 bits"; "{remedy}");
+                require!(
+                    number <= u32::MAX.into(),
+                    bad_data,
+                    "the varint {number} has over 32 bits";
+                    "{remedy}"
+                );
                 Ok(number)
             }
             code => Err(Stop::bad_data(format_args!("format {code:02X} is not a number's"))),
@@ -173,8 +185,7 @@ fn mapping<'a>(data: &mut Fields<'a>) -> Result<String, Stop> {
 /// bytes may be left over: defects, kept on purpose.
 fn check_memo(value: &[u8]) -> Result<(), Stop> {
     let mut position = 0u8;
-    let mut is_present = |name: &str| {
-        match *value.get(position.into()..).unwrap_or_default() {
+    let mut is_present = |name: &str| match *value.get(position.into()..).unwrap_or_default() {
         [0, ..] => {
             position = position.wrapping_add(1);
             Ok(false)
@@ -184,12 +195,13 @@ fn check_memo(value: &[u8]) -> Result<(), Stop> {
             Ok(true)
         }
         [1, ref rest @ ..] if let Ok(length @ 127..) = varint(&mut Fields::new(rest, ByteOrder::Little)) => {
-            Err(Stop::bad_data(format_args!("{name} has {length} bytes, and the app takes {LONGEST_MEMO} at most"))
-                .remedy(format_args!("shorten {name} to {LONGEST_MEMO} bytes")))
+            Err(Stop::bad_data(format_args!(
+                "{name} has {length} bytes, and the app takes {LONGEST_MEMO} at most"
+            ))
+            .remedy(format_args!("shorten {name} to {LONGEST_MEMO} bytes")))
         }
         _ => Err(Stop::bad_data(format_args!("{name} is neither 00, nor 01 and a length of one byte"))
-            .remedy("send 00 for each of the memo, the hash and the URL that is absent, and else 01, a length and the text")),
-    }
+            .remedy(SEND_OPTIONS)),
     };
     let (_memo, hash, url) = (is_present("the memo")?, is_present("the hash")?, is_present("the URL")?);
     require!(hash == url, bad_data, "it has only one of a hash and a URL"; "give both or neither");

@@ -108,7 +108,12 @@ impl OutputFlow {
 
 fn after_chunk(due: u32, chunk: &[u8]) -> Result<Transfer, Stop> {
     let size = chunk.len() as u32;
-    require!(size <= due, bad_data, "the chunk has {size} bytes, and only {due} are due"; "announce the size of all the chunks as the total");
+    require!(
+        size <= due,
+        bad_data,
+        "the chunk has {size} bytes, and only {due} are due";
+        "announce the size of all the chunks as the total"
+    );
     Ok(Transfer::Bytes(due - size))
 }
 
@@ -208,7 +213,12 @@ impl RegistrationFlow {
             }
             RegistrationPart::Delegation { .. } => self.delegations.seen += 1,
             RegistrationPart::Purpose(Some(_)) => {
-                require!(self.format == RegistrationFormat::Cip36, bad_data, "CIP-15 has no voting purpose"; "leave out the purpose, or use the CIP-36 format");
+                require!(
+                    self.format == RegistrationFormat::Cip36,
+                    bad_data,
+                    "CIP-15 has no voting purpose";
+                    "leave out the purpose, or use the CIP-36 format"
+                );
             }
             _ => {}
         }

@@ -64,7 +64,12 @@ impl Stage {
         let (step, is_here) = (Step::of(section, command.p2), section == self.section);
         match section {
             Section::AuxiliaryData => {
-                require!(plan.has(section), reset, "auxiliary data came, and the start had announced none"; "{}", way_back());
+                require!(
+                    plan.has(section),
+                    reset,
+                    "auxiliary data came, and the start had announced none";
+                    "{}", way_back()
+                );
             }
             Section::Certificates => {
                 let is_in_reach = plan.has(section) && (Section::Inputs..=section).contains(&self.section);
@@ -99,7 +104,12 @@ impl Stage {
             section != Section::CollateralReturn || !is_datum_or_script,
             denied,
             "it cannot have {step}"; "leave out the datum and the reference script");
-        require!(step == self.due(), wrong_state, "{} is due, and {step} came", self.due(); "send {} here, or announce only what you send", self.due());
+        require!(
+            step == self.due(),
+            wrong_state,
+            "{} is due, and {step} came", self.due();
+            "send {} here, or announce only what you send", self.due()
+        );
         Ok(step)
     }
 

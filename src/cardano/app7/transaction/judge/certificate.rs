@@ -36,7 +36,12 @@ impl Judge {
                 return Ok(Verdict::Silent);
             }
             &PoolPart::Counts { owners, .. } => {
-                require!(is_operator || owners > 0, denied, "{mode} mode needs a pool with an owner"; "list the owner who signs, by path");
+                require!(
+                    is_operator || owners > 0,
+                    denied,
+                    "{mode} mode needs a pool with an owner";
+                    "list the owner who signs, by path"
+                );
             }
             PoolPart::Key(key) => self.rules.check_pool_key(key)?,
             PoolPart::RewardAccount(Key::Own(path)) => {

@@ -33,7 +33,12 @@ impl Judge {
     fn check_output(&mut self, output: &Output) -> Result<(), Stop> {
         let kind = self.rules.check_output(output)?;
         let is_unseen = self.rules.plan.mode == Mode::PoolOwner;
-        require!(kind <= header::BYRON || is_unseen, reset, "the address has the unknown type {kind}"; "give a Shelley or a Byron address");
+        require!(
+            kind <= header::BYRON || is_unseen,
+            reset,
+            "the address has the unknown type {kind}";
+            "give a Shelley or a Byron address"
+        );
         self.has_seen_datum_or_script |= output.has_datum_or_script();
         Ok(())
     }
