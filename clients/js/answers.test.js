@@ -98,6 +98,15 @@ test("a question that never comes fails a process that never closes its device",
   await assert.rejects(promisify(execFile)(process.execPath, ["-e", script]), { code: 1, stderr: /hollowkey: unmet answer/ });
 });
 
+test("a hash mismatch is found, in bytes or in hex", async (t) => {
+  const { ledger, sign } = await wallet(t, { review: "approve" });
+  await sign();
+  const body = (tag) => `a300${tag}81825820${"3b".repeat(32)}00018182581d61${"ab".repeat(28)}1a001e8480021a00029810`;
+  assert.equal((await ledger.call()).hashed, body(""));
+  assert.deepEqual(await ledger.compare(Buffer.from(body(""), "hex")), { same: true });
+  assert.match((await ledger.compare(body("d90102"))).difference, /^inputs: the wallet has tag 258/);
+});
+
 test("several things are answered ahead", async (t) => {
   const { ledger, sign } = await wallet(t);
   await ledger.willApprove({ queue: true });

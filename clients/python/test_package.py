@@ -89,6 +89,16 @@ def test_a_refusal_that_never_happens_fails_at_the_fixtures_teardown(tmp_path):
     assert (ran.returncode, "unmet answer: the answer was to decline `Typo`" in ran.stdout) == (1, True)
 
 
+@pytest.mark.hollowkey_ledger(review="approve")
+def test_a_hash_mismatch_is_found_in_bytes_or_in_hex(ledger):
+    start = f"d72101003c {0:016x} 01 2d964a09 {'01' * 10} 03 {1:08x} {0:08x} {1:056x}"
+    for command in [start, f"d721020024 {'3b' * 32} {0:08x}", f"d721040008 {170_000:016x}", "d7210a0000"]:
+        assert ledger.exchange(bytes.fromhex(command)).endswith(b"\x90\x00")
+    body = f"a3 00 81825820{'3b' * 32}00 0180 021a00029810"
+    assert ledger.compare(bytes.fromhex(body)) == {"same": True}
+    assert ledger.compare(body.replace("9810", "9811").replace(" ", ""))["difference"].startswith("fee")
+
+
 def test_answers_queue_up_and_calls_are_listed(ledger):
     ledger.will_reject(queue=True)
     assert ledger.will_approve(queue=True)["answers"] == [{"answer": "reject"}, {"answer": "approve"}]
