@@ -6,7 +6,6 @@
 
 /** @typedef {Record<string, unknown>} Filter */
 /** @typedef {{ filters: Filter[], exclusionFilters?: Filter[] }} Choice */
-/** @typedef {EventTarget & { getDevices(): Promise<object[]>, requestDevice?(choice: Choice): Promise<unknown> }} Manager */
 
 const KINDS = {
   hid: {
@@ -38,7 +37,7 @@ class Socket {
   /** @type {{ plugging: number, port: Port, driver: Driver } | undefined} */
   #current;
 
-  /** @param {Api} api @param {Manager} manager @param {Link} link */
+  /** @param {Api} api @param {EventTarget} manager @param {Link} link */
   constructor(api, manager, link) {
     this.#api = api;
     this.#manager = manager;

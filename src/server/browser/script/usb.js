@@ -23,7 +23,12 @@ function usbConfiguration(isClaimed) {
       usbObject("USBEndpoint", { endpointNumber, direction, type: "interrupt", packetSize: REPORT_SIZE }),
     );
     const codes = { interfaceClass: classCode, interfaceSubclass: subclassCode, interfaceProtocol: protocolCode };
-    const alternate = usbObject("USBAlternateInterface", { alternateSetting: 0, ...codes, interfaceName: null, endpoints });
+    const alternate = usbObject("USBAlternateInterface", {
+      alternateSetting: 0,
+      ...codes,
+      interfaceName: null,
+      endpoints,
+    });
     return usbObject("USBInterface", {
       interfaceNumber,
       alternate,
@@ -97,7 +102,10 @@ function usbDriver(port) {
   const checkInterface = (number) => {
     checkOpened();
     if (!INTERFACES[number]) {
-      fail("NotFoundError", "The interface number provided is not supported by the device in its current configuration.");
+      fail(
+        "NotFoundError",
+        "The interface number provided is not supported by the device in its current configuration.",
+      );
     }
     return Number(number) === WEBUSB;
   };
@@ -156,7 +164,8 @@ function usbDriver(port) {
     /** @param {number} value */
     async selectConfiguration(value) {
       checkOpened();
-      if (Number(value) !== 1) fail("NotFoundError", "The configuration value provided is not supported by the device.");
+      if (Number(value) !== 1)
+        fail("NotFoundError", "The configuration value provided is not supported by the device.");
     },
     /** @param {number} number */
     async claimInterface(number) {
@@ -172,8 +181,10 @@ function usbDriver(port) {
     },
     /** @param {number} number @param {number} setting */
     async selectAlternateInterface(number, setting) {
-      if (!checkInterface(number) || !claimed) fail("InvalidStateError", "The specified interface has not been claimed.");
-      if (Number(setting) !== 0) fail("NotFoundError", "The alternate setting provided is not supported by the device.");
+      if (!checkInterface(number) || !claimed)
+        fail("InvalidStateError", "The specified interface has not been claimed.");
+      if (Number(setting) !== 0)
+        fail("NotFoundError", "The alternate setting provided is not supported by the device.");
     },
     /** @param {string} _direction @param {number} endpointNumber */
     async clearHalt(_direction, endpointNumber) {
@@ -189,7 +200,8 @@ function usbDriver(port) {
       const bytes = bytesOf(data);
       checkEndpoint(endpointNumber);
       const writes = [];
-      for (let at = 0; at < bytes.length; at += REPORT_SIZE) writes.push(port.write(bytes.subarray(at, at + REPORT_SIZE)));
+      for (let at = 0; at < bytes.length; at += REPORT_SIZE)
+        writes.push(port.write(bytes.subarray(at, at + REPORT_SIZE)));
       await Promise.all(writes);
       return usbObject("USBOutTransferResult", { status: "ok", bytesWritten: bytes.length });
     },
