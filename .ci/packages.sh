@@ -134,7 +134,7 @@ step_python_clients() {
     export CRYPTNOX_CLI=$kept/cryptnox-cli/bin/cryptnox HOLLOWKEY_HAS_CRYPTNOX_CLI=1
     export HOLLOWKEY_OLDEST_CLIENTS=$kept/oldest
     local oldest=clients/python/requirements-oldest.txt
-    once oldest $oldest "$kept/python/bin/pip" install --quiet --no-deps --target "$kept/oldest" --requirement $oldest
+    once oldest "$oldest" "$kept/python/bin/pip" install --quiet --no-deps --target "$kept/oldest" --requirement "$oldest"
     new_project
     install_wheel
     add_python_clients
