@@ -76,7 +76,7 @@ pub struct Args {
     record: Option<PathBuf>,
 
     /// The key tree [default: k1]
-    #[arg(long, help_heading = "Cryptnox")]
+    #[arg(long, ignore_case = true, help_heading = "Cryptnox")]
     curve: Option<Curve>,
 
     /// Export the key that the card signs with, and its path
