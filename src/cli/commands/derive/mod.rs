@@ -17,8 +17,8 @@ use self::plan::{Refusal, Request};
 use self::rows::{Format, Layout};
 use self::work::MAX_THREADS;
 use crate::cli::failure::{Failure, Result};
-use crate::cli::input;
 use crate::cli::terminal::console;
+use crate::cli::{input, shell};
 use crate::keys::PathPattern;
 use crate::keys::text::is_file_name;
 use crate::watch::document::Document;
@@ -131,7 +131,11 @@ impl Args {
         let Some((aim, arguments)) = refusal.instead else { return failure };
         let is_plain = |c: char| c.is_alphanumeric() || "-_./".contains(c);
         let is_file = self.key == "-" || Path::new(&self.key).exists();
-        let key = if is_file && self.key.chars().all(is_plain) { &self.key } else { "KEY" };
+        let key = match is_file {
+            true if self.key.chars().all(is_plain) => self.key.clone(),
+            true => shell::argument(&self.key),
+            false => "KEY".into(),
+        };
         let pick = picked.map_or(String::new(), |number| format!(" --pick {number}"));
         let network = self.network.map_or(String::new(), |network| format!(" --network {network}"));
         failure.advise(format_args!("{aim}: hollowkey derive {key} {arguments}{pick}{network}"))
