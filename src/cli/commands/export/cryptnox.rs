@@ -2,7 +2,7 @@ use super::{Args, Format};
 use crate::cli::commands::card::session::{Reach, Session};
 use crate::cli::commands::card::start::check_spelling;
 use crate::cli::commands::card::without_pin;
-use crate::cli::commands::derive::descriptor_kind;
+use crate::cli::commands::derive::{descriptor_kind, prefix_warnings};
 use crate::cli::failure::{Failure, Result, refuse_flags};
 use crate::cli::output::keys::ExportedKey;
 use crate::cli::terminal::console;
@@ -185,6 +185,7 @@ fn export_descriptors(args: &Args) -> Result<()> {
     })?;
     drop(session);
 
+    prefix_warnings(paths.iter(), None, args.network).for_each(console::warn);
     let mut text = String::new();
     for (path, xpub) in paths.iter().zip(xpubs) {
         let network = args.network.unwrap_or(Network::for_path(path));
