@@ -109,6 +109,21 @@ describe("the end", () => {
     assert.match(await page.evaluate(() => String(navigator.hid.getDevices)), /native code/);
   });
 
+  test("a page that asks all through the detaching gets an answer to each question", async (t) => {
+    const ledger = await attached(t);
+    const page = await visit(t);
+    // With no timers, the script's last resort cannot be what answers.
+    await page.evaluate(() => {
+      globalThis.setInterval = () => 0;
+      wallet.polling = (async () => {
+        while ((await wallet.counts()).includes(1));
+      })();
+    });
+    await ledger.detachBrowser();
+    await page.evaluate(() => void wallet.polling.then(wallet.counts).then((found) => wallet.events.push(found)));
+    assert.deepEqual(await eventsOf(page, 3), [...UNPLUGGED, [0, 0]]);
+  });
+
   test("a page that floods the binding and the console harms neither itself nor the emulator", async (t) => {
     await attached(t);
     const page = await visit(t);

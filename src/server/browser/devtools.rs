@@ -66,6 +66,11 @@ impl Outbox {
         self.awaited.is_empty()
     }
 
+    pub fn give_up_on_all(&mut self) {
+        self.awaited.clear();
+        self.sequels.clear();
+    }
+
     /// For a session that will not reply.
     pub fn give_up_on(&mut self, session: &str) {
         self.awaited.retain(|_, asked| asked.as_deref() != Some(session));

@@ -45,5 +45,5 @@ impl AttachError {
 
 /// The start of another's text, made safe to print.
 pub(super) fn excerpt(text: &str) -> String {
-    crate::apdu::printable(text[..text.floor_char_boundary(200)].as_bytes())
+    crate::apdu::printable(&text.as_bytes()[..text.floor_char_boundary(200)])
 }

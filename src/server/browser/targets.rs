@@ -169,6 +169,8 @@ impl Targets {
     /// The script stays in a context after the socket has closed, and must know that nobody answers.
     pub fn leave(&mut self, outbox: &mut Outbox) {
         self.is_leaving = true;
+        // A service worker that is stopped owes replies until its next start.
+        outbox.give_up_on_all();
         for (session, _) in self.targets.iter().filter(|(_, target)| target.info.kind == Kind::Document) {
             outbox.send_awaited(Some(session), "Page.disable", json!({}));
         }

@@ -21,7 +21,8 @@ const PATIENCE_SECONDS = 10;
 class Link {
   #binding;
   #onLoss;
-  #isLost = false;
+  /** @type {"live" | "silent" | "ended"} */
+  #state = "live";
   #lastId = 0;
   /** @type {Map<number, (plugging: number | null) => void>} */
   #waiting = new Map();
@@ -34,8 +35,8 @@ class Link {
     this.#onLoss = onLoss;
     /** @param {Notice} notice */
     const receive = (notice) => {
-      if (notice.type === "end") return this.#lose();
-      this.#isLost = false;
+      if (notice.type === "end" || this.#state === "ended") return this.#lose("ended");
+      this.#state = "live";
       if (notice.type === "answer") this.#waiting.get(notice.id)?.(notice.plugging);
       else onNews(notice);
     };
@@ -50,10 +51,10 @@ class Link {
   async ask(api, wish, plugging) {
     const id = ++this.#lastId;
     await this.#post({ type: "ask", id, api, wish, plugging });
-    if (this.#isLost) return null;
+    if (this.#state !== "live") return null;
     // A killed emulator says no goodbye. Ticks are counted so that a page's own long pause is not taken for that.
     let ticks = 0;
-    const watchdog = setInterval(() => ++ticks === PATIENCE_SECONDS && this.#lose(), 1000);
+    const watchdog = setInterval(() => ++ticks === PATIENCE_SECONDS && this.#lose("silent"), 1000);
     const answer = await new Promise((resolve) => this.#waiting.set(id, resolve));
     clearInterval(watchdog);
     this.#waiting.delete(id);
@@ -81,8 +82,9 @@ class Link {
     }));
   }
 
-  #lose() {
-    this.#isLost = true;
+  /** @param {"silent" | "ended"} state only a silent emulator can come back */
+  #lose(state) {
+    this.#state = state;
     this.#onLoss();
     this.#waiting.forEach((resolve) => resolve(null));
   }
