@@ -103,6 +103,9 @@ impl Facts {
 
     /// Takes in what one place further off says. Where that is at odds with itself, it decides nothing.
     pub(super) fn hear_from_afar(&mut self, claims: &[Claim]) {
+        if let [claim @ (Claim::Coin(_) | Claim::Network(_) | Claim::Script(_))] = claims {
+            return self.hear(claim, Reach::Afar);
+        }
         let fits = |claim: &&Claim| !matches!(claim, Claim::Path(path) if !self.may_be_at(path));
         let claims: Vec<_> = claims.iter().filter(fits).collect();
         for &claim in &claims {

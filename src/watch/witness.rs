@@ -51,7 +51,7 @@ pub(super) struct Imprint {
 pub fn may_be_one(text: &str) -> bool {
     let body = without_wrapping(text);
     let digits = body.strip_prefix("0x").unwrap_or(body);
-    match digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+    match hex::check_raw(digits) {
         true => matches!(digits.len(), 40 | 58 | 66 | 114 | 130),
         false => {
             (25..=128).contains(&body.len()) && body.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_')

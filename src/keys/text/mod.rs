@@ -33,6 +33,13 @@ pub fn from_base58check(text: &str) -> Option<Zeroizing<Vec<u8>>> {
 
 /// Hex as people paste it: either case, in groups, each with or without `0x`.
 pub fn from_hex(text: &str) -> Option<Zeroizing<Vec<u8>>> {
+    // Long files are full of plain hex, and of text that is plainly not hex.
+    if hex::check_raw(text) {
+        return hex::decode(text).ok().map(Zeroizing::new);
+    }
+    if text.bytes().any(|byte| matches!(byte.to_ascii_lowercase(), b'g'..=b'w' | b'y' | b'z')) {
+        return None;
+    }
     let mut digits = Zeroizing::new(String::with_capacity(text.len()));
     for group in text.split(|c| is_blank(c) || c == ':' || c == ',') {
         digits.push_str(strip_prefix_any_case(group, "0x").unwrap_or(group));

@@ -116,7 +116,7 @@ fn key_in_script(text: &str, kind: Kind) -> Result<Found, KeyError> {
 pub fn key_expression(text: &str) -> Result<Found, KeyError> {
     let is_quorum =
         |(count, keys): (&str, &str)| count.parse::<u8>().is_ok() && keys.get(1..4) == Some("pub");
-    if text.split_once("-of-").is_some_and(is_quorum) {
+    if text.starts_with(|c: char| c.is_ascii_digit()) && text.split_once("-of-").is_some_and(is_quorum) {
         let is_private = encoded::long_runs(text).any(|key| key.get(1..4) == Some("prv"));
         return Err(if is_private { KeyError::Private } else { KeyError::MultisigWallet });
     }

@@ -37,8 +37,9 @@ pub fn read(text: &str) -> Result<Found, KeyError> {
         return from_bare_bytes(&bytes);
     }
     // The other forms have checksums, so joining a key that was wrapped over lines is safe.
-    let joined = Zeroizing::new(text.replace(is_blank, ""));
-    let lower = Zeroizing::new(joined.to_lowercase());
+    let is_whole = text.bytes().all(|byte| byte.is_ascii_graphic());
+    let joined = Zeroizing::new(if is_whole { text.into() } else { text.replace(is_blank, "") });
+    let lower = Zeroizing::new(joined.to_ascii_lowercase());
     let prefix = lower.split_once('1').map_or("", |(prefix, _)| prefix);
     match prefix.rsplit_once('_') {
         // An address may start so by chance.
@@ -67,7 +68,11 @@ pub fn read(text: &str) -> Result<Found, KeyError> {
 
 /// Whether there is anything in `text` that could be a key.
 pub fn has_long_run(text: &str) -> bool {
-    long_runs(text).next().is_some()
+    let mut run = 0;
+    text.bytes().any(|byte| {
+        run = if byte.is_ascii_alphanumeric() { run + 1 } else { 0 };
+        run == LONG_RUN
+    })
 }
 
 pub fn long_runs(text: &str) -> impl Iterator<Item = &str> {
@@ -80,12 +85,18 @@ pub fn first_words(text: &str) -> impl Iterator<Item = &str> {
 
 /// Prose has many of the list's words too, but never this many in a row.
 pub fn holds_mnemonic(text: &str) -> bool {
-    let mut in_a_row = 0;
-    text.len() >= 4 * SHORTEST_MNEMONIC - 1
-        && first_words(text).any(|word| {
-            in_a_row = if word.len() <= 8 && is_mnemonic_word(word) { in_a_row + 1 } else { 0 };
+    let has_enough = |is_word: fn(&str) -> bool| {
+        let mut in_a_row = 0;
+        first_words(text).any(|word| {
+            in_a_row = if is_word(word) { in_a_row + 1 } else { 0 };
             in_a_row == SHORTEST_MNEMONIC
         })
+    };
+    // Every key in a file comes here, and the lengths rule nearly all out with no look-up.
+    text.len() >= 4 * SHORTEST_MNEMONIC - 1
+        && !hex::check_raw(text)
+        && has_enough(|word| (3..=8).contains(&word.len()))
+        && has_enough(is_mnemonic_word)
 }
 
 /// Bytes that nothing calls a public key, with or without a CBOR head.

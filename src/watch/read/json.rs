@@ -199,7 +199,7 @@ impl Reader {
         let unread = own.unread.or(label.filter(|_| !is_script_named)).or(object.offered.unread);
         let unknown_chain = own.unknown_chain.or(object.offered.unknown_chain);
         let unread = unknown_chain.clone().or(unread.filter(|_| layout.is_none()));
-        let of_name = (!name.is_understood()).then(|| name.shown.clone());
+        let of_name = (!name.is_understood).then(|| name.shown.clone());
         if !own.claims.is_empty() {
             let inner = self.entries.keys_in(start.sighting..inner_end);
             inner.for_each(|found| found.facts.hear_from_afar(&own.claims));

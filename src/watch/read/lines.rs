@@ -62,7 +62,8 @@ pub fn read(text: &str) -> Result<Entries, KeyError> {
 
 impl Reader {
     fn line(&mut self, whole: &str) -> Result<(), KeyError> {
-        let line = [" # ", " // "].iter().fold(whole, |line, mark| line.split(mark).next().unwrap_or(line));
+        let marks = [" # ", " // "].into_iter().filter(|mark| whole.contains(mark));
+        let line = marks.fold(whole, |line, mark| line.split(mark).next().unwrap_or(line));
         self.mention(&whole[line.len()..]);
         if line.trim_matches(is_blank).is_empty() {
             return Ok(());
@@ -182,6 +183,10 @@ impl Reader {
             return Ok(());
         }
         self.is_among_others = false;
+        // A label that is understood has been read already.
+        if is_named && name.is_understood {
+            prose.retain(|word| !label.contains(word));
+        }
         // A path on the line is that line's alone.
         let path = words.iter().find(|word| is_path(word) || has_address && is_below_account(word));
         let path = path.and_then(|path| vocabulary::path(path));

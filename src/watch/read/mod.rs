@@ -26,10 +26,16 @@ const MOST_REMARKS: usize = 200;
 
 /// Every key in `text`, in order. At least one of them could be read.
 pub fn contents(text: &str) -> Result<Contents, KeyError> {
-    let is_comment =
-        |line: &&str| ["#", "//", "```"].iter().any(|start| unwrap_pasted(line).starts_with(start));
-    let mut kept = Zeroizing::new(String::with_capacity(text.len() + 1));
-    kept.extend(text.lines().flat_map(|line| [if is_comment(&line) { "" } else { line }, "\n"]));
+    let (mut kept, mut comments) = (Zeroizing::new(String::with_capacity(text.len() + 1)), Vec::new());
+    for line in text.lines() {
+        let bare = unwrap_pasted(line.trim_ascii_start());
+        if !["#", "//", "```"].iter().any(|start| bare.starts_with(start)) {
+            kept.push_str(line);
+        } else if comments.len() < MOST_REMARKS {
+            comments.push(line);
+        }
+        kept.push('\n');
+    }
     let body = unwrap_pasted(&kept).trim_matches(['\'', '‘', '’', '`']);
     let (title, mut contents) = match start_of_json(body) {
         _ if body.is_empty() => return Err(KeyError::Empty),
@@ -41,7 +47,7 @@ pub fn contents(text: &str) -> Result<Contents, KeyError> {
         }
         None => ("", of_text(body, &kept)?),
     };
-    let remarks = title.lines().chain(text.lines().filter(is_comment)).take(MOST_REMARKS);
+    let remarks = title.lines().take(MOST_REMARKS).chain(comments);
     let mut mentions = Vec::new();
     remarks.flat_map(vocabulary::mentions).for_each(|claim| add_once(&mut mentions, &claim));
     for found in contents.entries.iter_mut().flatten() {

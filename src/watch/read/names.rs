@@ -135,6 +135,8 @@ pub struct Name {
     pub claims: Vec<Claim>,
     /// Of an address or a leaf key under it.
     pub standing: Standing,
+    /// No word of it is left over that could name a coin.
+    pub is_understood: bool,
     /// Which of the fields by which a layout is known it is.
     pub marks: layouts::Marks,
     /// For a message. Empty if it could be a secret.
@@ -173,15 +175,20 @@ impl Name {
         };
         let mut claims = vocabulary::claims_of_name(&telling);
         claims.extend(layouts::custom_of_field(name, &plain).map(Claim::Custom));
+        let is_understood =
+            listed.is_some() || qualifier.is_empty() || !claims.is_empty() || standing == Standing::Own;
         let is_short = name.len() < 24 && words.len() <= 3;
         let shown = if is_short { name.trim().into() } else { String::new() };
-        Self { marks: layouts::Marks::of(&plain), plain, field, qualifier, claims, standing, shown }
-    }
-
-    /// Whether no word of it is left over that could name a coin.
-    pub fn is_understood(&self) -> bool {
-        let is_listed = FIELDS.iter().any(|(_, names)| names.contains(&&self.plain[..]));
-        is_listed || self.qualifier.is_empty() || !self.claims.is_empty() || self.standing == Standing::Own
+        Self {
+            marks: layouts::Marks::of(&plain),
+            plain,
+            field,
+            qualifier,
+            claims,
+            standing,
+            is_understood,
+            shown,
+        }
     }
 
     /// Whether an address under it is on the change chain.

@@ -75,7 +75,7 @@ impl Record {
         }
         let is_long = encoded::has_long_run(value);
         let is_read = if is_long && self.take_key(name, value, entries)? {
-            name.is_understood()
+            name.is_understood
         } else if is_long && witness::may_be_one(value) {
             // The types of Cardano's files have that look too.
             self.take_witness(name, value, entries);

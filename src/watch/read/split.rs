@@ -18,7 +18,8 @@ pub fn words(line: &str) -> impl Iterator<Item = &str> {
     let mut is_in_choice = false;
     let parts_words = move |c: char| {
         is_in_choice = matches!(c, '<' | '{') || is_in_choice && matches!(c, '0'..='9' | ';' | ',');
-        !is_in_choice && (is_blank(c) || DELIMITERS.contains(&c) || ":=\"“”`()".contains(c))
+        let is_mark = || is_blank(c) || DELIMITERS.contains(&c) || ":=\"“”`()".contains(c);
+        !is_in_choice && !c.is_ascii_alphanumeric() && is_mark()
     };
     line.split(parts_words).map(trim_punctuation).filter(|word| !word.is_empty())
 }
@@ -43,6 +44,7 @@ pub fn is_short_hex(word: &str) -> bool {
 
 /// Whether `word` is a key, however damaged, and not an address or a link.
 pub fn may_be_key(word: &str) -> bool {
-    word.len() >= 64 && word.bytes().all(|digit| digit.is_ascii_hexdigit())
+    word.len() >= 64 && hex::check_raw(word)
+        || word.contains("_xvk1")
         || !matches!(descriptor::key_expression(word), Err(KeyError::Unrecognized))
 }

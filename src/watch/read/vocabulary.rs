@@ -112,7 +112,7 @@ fn network(word: &str) -> Option<Network> {
 
 fn coin(plain: &str) -> Option<Coin> {
     let is_spelled =
-        |name: &str| name.split(' ').flat_map(str::bytes).map(|b| b.to_ascii_lowercase()).eq(plain.bytes());
+        |name: &str| name.bytes().filter(|&b| b != b' ').map(|b| b.to_ascii_lowercase()).eq(plain.bytes());
     Some(match plain {
         "bitcoin" | "btc" | "xbt" => Coin::Bitcoin,
         "ethereum" | "eth" => Coin::Ethereum,

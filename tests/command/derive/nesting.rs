@@ -83,7 +83,7 @@ fn no_wrapping_gives_another_address() {
             if let Some(address) = first_address(&text) {
                 prop_assert_eq!(&address, &first, "{}", text);
                 // The command must agree with the library, which is quicker to try.
-                if given.replace(given.get() + 1) % 40 == 0 {
+                if given.replace(given.get() + 1).is_multiple_of(40) {
                     let ran = derive(&text, "");
                     prop_assert!(ran.code == Some(2) || ran.first() == first, "{text}: {ran:?}");
                 }
