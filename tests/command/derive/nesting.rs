@@ -72,7 +72,7 @@ fn no_wrapping_gives_another_address() {
     const CASES: u32 = 2000;
     let config =
         Config { cases: CASES, rng_seed: RngSeed::Fixed(84), failure_persistence: None, ..Config::default() };
-    let given = std::cell::Cell::new(0);
+    let given = std::cell::Cell::new(0_u32);
     let files = (select(pairs()), layers(), layers(), layers(), any::<bool>());
     let outcome =
         TestRunner::new(config).run(&files, |((key, first), to_key, to_first, around, is_key_first)| {
