@@ -94,6 +94,7 @@ pub fn is_encrypted(bytes: &[u8]) -> bool {
 }
 
 /// Whether `text` is plainly a file's name, and no key or mnemonic however mistyped.
+#[cfg(feature = "cli")]
 pub fn is_file_name(text: &str) -> bool {
     let runs = || text.split(|c: char| !c.is_alphanumeric());
     let is_extension = |end: &str| (1..=8).contains(&end.len()) && end.chars().all(char::is_alphanumeric);

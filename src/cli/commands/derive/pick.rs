@@ -6,7 +6,7 @@ use crate::cli::failure::{Failure, Result};
 use crate::keys::DerivationPath;
 use crate::watch::document::Document;
 use crate::watch::found::{Entry, Found};
-use crate::watch::purpose::{Purpose, Usage};
+use crate::watch::purpose::{Level, Purpose, Usage};
 use crate::watch::{KeyError, Kind, Network};
 
 const MOST_LISTED: usize = 30;
@@ -135,7 +135,9 @@ fn describe(entry: &Entry) -> String {
         Usage::Addresses(kind) => {
             format!("{}, for {kind} addresses on {}", words::key(found, &purpose), purpose.network)
         }
-        Usage::Guess(_) if found.facts.origin.is_none() => "a key with no path or script beside it".into(),
+        Usage::Guess(_) if found.facts.origin.is_none() && purpose.level != Level::AboveAccount(0) => {
+            "a key with no path or script beside it".into()
+        }
         _ => words::key(found, &purpose),
     }
 }
