@@ -81,7 +81,7 @@ pub struct PrivateNode {
     left: Zeroizing<U256>,
     right: Zeroizing<U256>,
     chain_code: Zeroizing<[u8; 32]>,
-    public_key: OnceLock<[u8; 32]>,
+    public_key: OnceLock<VerifyingKey>,
 }
 
 impl PrivateNode {
@@ -125,16 +125,19 @@ impl PrivateNode {
 
     /// The public half.
     pub fn public(&self) -> ExtendedKey {
-        let key = *self.public_key.get_or_init(|| times_base(&self.left).compress().0);
-        ExtendedKey { key, chain_code: *self.chain_code }
+        ExtendedKey { key: self.verifying_key().to_bytes(), chain_code: *self.chain_code }
+    }
+
+    /// It holds the point too, which a signature would otherwise have to recover from the bytes.
+    fn verifying_key(&self) -> &VerifyingKey {
+        self.public_key.get_or_init(|| times_base(&self.left).into())
     }
 
     /// An Ed25519 signature. The node's two halves stand where the hash of a plain secret would.
     pub(crate) fn sign(&self, message: &[u8]) -> [u8; 64] {
         let secret =
             ExpandedSecretKey { scalar: *reduced(&self.left), hash_prefix: little_endian(&self.right) };
-        let public = VerifyingKey::from_bytes(&self.public().key).expect("a node's public key is a point");
-        raw_sign::<Sha512>(&secret, message, &public).to_bytes()
+        raw_sign::<Sha512>(&secret, message, self.verifying_key()).to_bytes()
     }
 }
 
