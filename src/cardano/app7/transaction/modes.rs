@@ -12,8 +12,6 @@ use crate::ledger::Stop;
 
 const MODES: [Mode; 5] = [Mode::Ordinary, Mode::Multisig, Mode::Plutus, Mode::PoolOwner, Mode::PoolOperator];
 
-const WITHOUT_SCRIPTS: &str = "register the pool with no collateral and no reference inputs";
-
 /// The other modes that take everything sent so far. The transaction is not kept, so each has a judge that
 /// follows it as it comes.
 pub struct OtherModes(Vec<(Mode, Judge)>);
@@ -34,10 +32,6 @@ impl OtherModes {
     }
 
     pub fn offer_at_start(&self, stop: Stop, plan: &Plan) -> Stop {
-        let stop = match plan.mode.registers_pool() {
-            true => stop.map_remedy(|own| own.or(Some(WITHOUT_SCRIPTS.into()))),
-            false => stop,
-        };
         offer(stop, &self.before_certificates(plan), Asked::SoFar)
     }
 
