@@ -23,7 +23,6 @@ mod wire;
 pub use app::App;
 pub(crate) use app::{Firmware, SERIAL, version_or_serial};
 pub use call::{Call, CallAnswer, CallEnd, Shown};
-#[allow(unused_imports)]
 pub(crate) use cause::Cause;
 pub use device::{Device, Fault, ReviewMode};
 #[cfg(feature = "server")]
