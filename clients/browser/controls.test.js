@@ -27,6 +27,23 @@ describe("the controls", () => {
     assert.equal(await outcome(page, VERSION), "DisconnectedDeviceDuringOperation");
   });
 
+  test("app 8 signs as over TCP", async (t) => {
+    const payment = [
+      "d72110002d0000000000000000012d964a09030001000101000000000101000001000000000101010000000001010001005b",
+      `d72112005b${"11".repeat(32)}00000000002d01001d61${"22".repeat(28)}00000000001e848000010100000000000000029810`,
+      "d7210f0015058000073c80000717800000000000000000000000",
+    ];
+    const ledger = await attached(t, { review: "approve", appVersion: "8.0.11", blindSigning: true });
+    const page = await visit(t);
+    await open(page, "webhid");
+    const [inPage, overTcp, tcp] = [[], [], await ledger.transport()];
+    for (const command of payment) inPage.push(await send(page, command));
+    for (const command of payment) overTcp.push((await tcp.exchange(Buffer.from(command, "hex"))).toString("hex"));
+    assert.deepEqual(inPage, overTcp);
+    assert.match(inPage[2], /^c5e0e19e.{120}9000$/);
+    assert.equal((await ledger.state()).blind_signing, true);
+  });
+
   test("a page that leaves during a review does not hold up the next", async (t) => {
     const ledger = await attached(t, { review: "ask" });
     const page = await visit(t);

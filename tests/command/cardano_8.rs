@@ -68,6 +68,17 @@ fn a_served_payment_is_signed_recorded_and_compared() {
 }
 
 #[test]
+fn an_answer_passes_over_an_abandoned_call_and_a_host_that_sends_on_leaves_its_cause() {
+    let emulator = Emulator::start("cardano --app-version 8.0.8 --review approve");
+    let (mut port, [start, body, witness]) = (emulator.connect(), payment());
+    assert_eq!(port.exchange(&start), "9000");
+    emulator.control("call/reject?wait=false&title=Sign%20transaction");
+    let replies = [&start, &start, &body, &witness].map(|command| port.exchange(command));
+    assert_eq!(replies, ["6980", "9000", "6985", "6980"]);
+    assert_eq!(emulator.get("/hollowkey/call")["cause"], "the user declined `Sign transaction`");
+}
+
+#[test]
 fn decode_lists_the_items_of_an_uploaded_body() {
     let decode = |log: String| run_with(&mut hollowkey("decode cardano"), log).ok().to_string();
     let words = decode(payment().join("\n"));
