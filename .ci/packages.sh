@@ -53,11 +53,15 @@ step_recordings() {
     fi
     new_project
     install_wheel
-    local command=$PWD/venv/bin/hollowkey failed=0
+    local command=$PWD/venv/bin/hollowkey failed=0 quit='"b0a7'
     check() { echo "$1 ${2##*/}" && python "$shared/tools/$1" "$command" "$2" || failed=1; }
     for recordings in "$root"/tests/vectors/{cardano,fio}{,-signing}.jsonl "$shared"/vectors/cardano-8-{carried,published}.jsonl; do
-        REPLAY_PATIENCE=3 check replay-ledger "$recordings"
+        grep --invert-match "$quit" "$recordings" >"${recordings##*/}"
+        grep "$quit" "$recordings" >>quitting.jsonl || true
+        REPLAY_PATIENCE=3 check replay-ledger "${recordings##*/}"
     done
+    # The script looks at the screen if a reply takes 2 ms, and would then take the dashboard for a review.
+    REPLAY_PATIENCE=3 REPLAY_SETTLE=1 check replay-ledger quitting.jsonl
     check check-inputs "$shared/inputs"
     check check-inputs "$shared/wallet-files"
     check check-explanations "$shared/inputs/explain.jsonl"
