@@ -267,8 +267,11 @@ impl Device {
 
     /// Two screens in a row may read the same, and whoever follows the display must see both.
     fn draw(&mut self, page: Page) {
-        remember(&mut self.drawn, HISTORY, page.clone());
-        self.displayed = page;
+        // Into the last page's strings, since a payment draws a dozen pages.
+        let mut lines = std::mem::take(&mut self.displayed.lines);
+        lines.clone_from(&page.lines);
+        self.displayed = Page { lines, ..page };
+        remember(&mut self.drawn, HISTORY, page);
     }
 
     fn due_page(&self) -> Page {

@@ -5,12 +5,12 @@ mod calls;
 mod compare;
 mod controls;
 mod display;
+mod drawn;
 mod reviews;
 mod screenshot;
 mod speculos;
 mod wait;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -22,14 +22,13 @@ use tokio::sync::broadcast;
 use self::automation::Action;
 pub(crate) use self::automation::Automation;
 use self::display::Event;
+use self::drawn::{Drawn, MAX_EVENTS};
 use super::browser;
 use super::history::Words;
 use super::hub::{Hosted, Hub, Verdict};
 use crate::apdu::{Outcome, Reply, VirtualDevice};
 use crate::ledger::{Button, Device};
-use crate::recent::remember;
 
-const MAX_EVENTS: usize = 4096;
 /// Rules that keep the screen changing for longer than this are going round in a circle.
 const MAX_AUTOMATED_ACTIONS: usize = 10_000;
 
@@ -46,7 +45,7 @@ pub(super) fn routes() -> Router<Arc<Hub<LedgerHost>>> {
 
 pub(super) struct LedgerHost {
     device: Device,
-    events: VecDeque<Event>,
+    drawn: Drawn,
     streams: broadcast::Sender<Event>,
     automation: Automation,
     buttons: Buttons,
@@ -85,7 +84,7 @@ impl LedgerHost {
         let streams = broadcast::Sender::new(MAX_EVENTS);
         Self {
             device,
-            events: VecDeque::new(),
+            drawn: Drawn::default(),
             streams,
             automation,
             buttons: Buttons::default(),
@@ -99,17 +98,9 @@ impl LedgerHost {
         }
     }
 
-    fn publish(&mut self, event: Event) {
-        if self.streams.receiver_count() > 0 {
-            let _ = self.streams.send(event.clone());
-        }
-        remember(&mut self.events, MAX_EVENTS, event);
-    }
-
     fn reset(&mut self) {
         self.device.reset();
-        self.events.clear();
-        (self.automation, self.buttons) = Default::default();
+        (self.drawn, self.automation, self.buttons) = Default::default();
     }
 }
 
@@ -130,7 +121,8 @@ impl Hosted for LedgerHost {
         let started = Instant::now();
         let mut actions_run = 0;
         while let Some(page) = self.device.poll_page() {
-            for event in display::events(&page) {
+            let is_followed = self.automation.has_rules() || self.streams.receiver_count() > 0;
+            for event in is_followed.then(|| display::events(&page)).into_iter().flatten() {
                 for action in self.automation.react(&event, started, log) {
                     actions_run += 1;
                     match action {
@@ -139,8 +131,9 @@ impl Hosted for LedgerHost {
                         Action::SetBool(..) | Action::Finger => {}
                     }
                 }
-                self.publish(event);
+                let _nobody_may_be_listening = self.streams.send(event);
             }
+            self.drawn.push(page);
             if actions_run > MAX_AUTOMATED_ACTIONS {
                 log("the automation rules kept changing the screen, and were removed");
                 (self.automation, actions_run) = Default::default();

@@ -100,7 +100,7 @@ async fn events(
     let events = match (flag("stream")?, flag("currentscreenonly")?) {
         (true, _) => return Ok(event_stream(hub)),
         (false, true) => hub.read(|host| json!(display::events(host.device.page()).collect::<Vec<_>>())),
-        (false, false) => hub.read(|host| json!(host.events)),
+        (false, false) => hub.read(|host| json!(host.drawn.events())),
     };
     Ok(Json(json!({ "events": events })).into_response())
 }
@@ -117,7 +117,7 @@ fn event_stream(hub: Arc<Hub<LedgerHost>>) -> Response {
 }
 
 async fn forget_events(State(hub): Shared<LedgerHost>) -> Json {
-    hub.with(|host| host.events.clear());
+    hub.with(|host| host.drawn = Default::default());
     Json::empty()
 }
 

@@ -63,6 +63,10 @@ impl Automation {
         Ok(Self { rules, ..Self::default() })
     }
 
+    pub(super) fn has_rules(&self) -> bool {
+        !self.rules.is_empty()
+    }
+
     /// The actions for `event`, which came of something done at `started`. Variables are set here.
     pub(super) fn react(&mut self, event: &Event, started: Instant, log: &dyn Fn(&str)) -> Vec<Action> {
         let actions = self.first_match(event, started).unwrap_or_else(|number| {
